@@ -8,11 +8,12 @@ mod ports;
 
 use la_arena::{Arena, Idx};
 
-pub use check::{ModelOptions, check, summarize};
+pub use check::{ModelOptions, as_drawn, check, summarize};
 pub use code::{Block, Expr, ExprKind, Piece, Place, Stmt, visit};
 pub use ports::Signal;
 
 use crate::diagnostic::Span;
+use crate::model;
 pub use crate::model::{EventScope, SuperStep, Trigger};
 use crate::value::{Type, Value};
 
@@ -59,6 +60,8 @@ pub struct State {
     pub name: String,
     /// Dotted, from below the chart.
     pub path: String,
+    /// Its place in [`as_drawn`]; `None` for the chart.
+    pub drawn: Option<model::StateId>,
     pub parent: Option<StateId>,
     pub depth: usize,
     /// Parallel children are in execution order.
@@ -98,6 +101,8 @@ pub enum Target {
 pub struct Segment {
     /// Its ends and its label, for comments.
     pub caption: String,
+    /// Its place in [`as_drawn`]. The instances of a graphical function share it.
+    pub drawn: model::TransitionId,
     pub span: Span,
     /// The innermost state that the arrow does not leave.
     pub scope: StateId,

@@ -84,6 +84,11 @@ pub fn check(model: &Model, options: &ModelOptions) -> Result<(Chart, Vec<Diagno
     }
 }
 
+/// The chosen chart with the content of its atomic subcharts copied in. Its labels need not compile.
+pub fn as_drawn(model: &Model, wanted: Option<&str>) -> Result<model::Chart, Diagnostic> {
+    Ok(atomic::splice(model, selection::select(model, wanted)?)?.chart)
+}
+
 type Checked<T> = Result<T, Diagnostic>;
 
 fn error<T>(code: Code, span: &Span, message: impl Into<String>, help: impl Into<String>) -> Checked<T> {

@@ -33,6 +33,7 @@ impl Checker<'_> {
             let id = self.chart.states.alloc(State {
                 name: outline.state_names[&child].clone(),
                 path: outline.path(child),
+                drawn: Some(child),
                 parent: Some(parent),
                 depth: self.chart.states[parent].depth + 1,
                 parallel: outline.is_parallel(Some(child)),
