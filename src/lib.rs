@@ -42,6 +42,7 @@ mod tools;
 mod trace;
 mod value;
 mod verify;
+mod wave;
 
 pub use api::{Chart, Design, HardwareOptions, Model};
 pub use bus::{Bus, BusOptions};

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 
+use super::diff::DiffFlags;
 use crate::tools::Simulator;
 use crate::{Bus, BusOptions, Encoding, HardwareOptions, Language, ModelOptions, Outputs, Reset};
 
@@ -45,7 +46,7 @@ pub enum Command {
     Compile(CompileFlags),
     /// Simulate the generated HDL and compare it with the interpreter
     Verify(VerifyFlags),
-    /// Compare two VCD waveforms
+    /// Compare two waveforms: VCD, FST, GHW or CSV
     Diff(DiffFlags),
 }
 
@@ -193,23 +194,6 @@ pub struct VerifyFlags {
     /// Keep the HDL, the test bench and both waveforms in this folder
     #[arg(long, value_name = "DIR")]
     pub keep: Option<PathBuf>,
-}
-
-#[derive(Args)]
-pub struct DiffFlags {
-    /// The expected waveform
-    pub first: PathBuf,
-    /// The waveform to check
-    pub second: PathBuf,
-    /// Compare just before each rising edge of this signal, and not at every change
-    #[arg(long, value_name = "NAME")]
-    pub clock: Option<String>,
-    /// Allow signals that only one file has
-    #[arg(long)]
-    pub common: bool,
-    /// Let a value that is all x in the first file match any
-    #[arg(long)]
-    pub ignore_unknown: bool,
 }
 
 fn named(text: &str) -> Result<(String, String), String> {

@@ -1,19 +1,15 @@
-//! Inputs and results over time: stimulus, CSV, VCD and the comparison of waveforms.
+//! Inputs and results over time: stimulus, CSV and VCD.
 
 mod csv_reader;
 mod csv_writer;
-mod diff;
 mod number;
 mod random;
-mod vcd_reader;
 mod vcd_writer;
 
 pub use csv_reader::CsvStimulus;
 pub use csv_writer::CsvWriter;
-pub use diff::{Comparison, Mismatch, Moment, Verdict, pair_by_name};
 pub use number::format_value;
 pub use random::RandomStimulus;
-pub use vcd_reader::Waveform;
 pub use vcd_writer::{Layout, VcdWriter};
 
 use crate::diagnostic::Diagnostic;

@@ -13,8 +13,9 @@ use crate::diagnostic::Diagnostic;
 use crate::emit::{BENCH, Bench, Hardware, INSTANCE, Outputs, PRINTS_BEGIN, PRINTS_END, STIMULUS_FILE, WAVEFORM_FILE};
 use crate::interp::Interpreter;
 use crate::tools::{Simulation, Simulator, ToolError};
-use crate::trace::{Comparison, Layout, Mismatch, Moment, Stimulus, VcdWriter, Verdict, Waveform, format_value};
+use crate::trace::{Layout, Stimulus, VcdWriter, format_value};
 use crate::value::{Int, Port, Sample, Value};
+use crate::wave::{Comparison, Mismatch, Moment, Verdict, Waveform};
 
 const EXPECTED_FILE: &str = "expected.vcd";
 
@@ -126,13 +127,14 @@ impl Verification<'_> {
             places.ok_or_else(|| anyhow!("its waveform has no signal `{name}`"))
         };
         let pairs = layout.names.iter().map(pair).collect::<Result<_>>()?;
-        let comparison = Comparison { pairs, clocks: Some(pair(&layout.clock)?), unknown_matches: true };
+        let comparison = Comparison::against_expected(pairs, pair(&layout.clock)?);
         match comparison.run(&mut expected, &mut simulated)? {
             Verdict::Same(_) => Ok(None),
-            Verdict::EndsEarly { .. } => Err(anyhow!("its waveform does not have a clock edge for each step")),
+            Verdict::Incomplete(..) => Err(anyhow!("its waveform does not have a clock edge for each step")),
             Verdict::Differs(mismatch) => {
-                let sides = |(a, b): &(usize, usize)| [expected.value(*a), simulated.value(*b)];
-                Ok(Some(self.describe(layout, &mismatch, &comparison.pairs.iter().map(sides).collect::<Vec<_>>())))
+                let (rows, column) = (mismatch.window.rows.iter(), mismatch.window.column);
+                let values: Vec<_> = rows.map(|row| row.values.each_ref().map(|side| side[column].as_str())).collect();
+                Ok(Some(self.describe(layout, &mismatch, &values)))
             }
         }
     }
