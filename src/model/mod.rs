@@ -1,6 +1,6 @@
 //! What a file says, whatever its format. Labels, types and values are still text.
 //!
-//! Notes, commented-out objects and the per-page pieces of supertransitions are not in it.
+//! Notes and commented-out objects are not in it. A supertransition is one transition, with a wire on each page.
 
 use la_arena::{Arena, Idx};
 
@@ -124,6 +124,17 @@ pub struct State {
     /// Among parallel siblings, from 1.
     pub order: Option<u32>,
     pub bounds: Option<Rectangle>,
+    pub appearance: Appearance,
+}
+
+/// How Stateflow's editor shows a state. It has no bearing on what the chart does.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Appearance {
+    pub font_size: Option<f64>,
+    /// Whether its content is on a page of its own, with coordinates of its own.
+    pub subchart: bool,
+    /// Its border on that page.
+    pub frame: Option<Rectangle>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -183,6 +194,27 @@ pub struct Transition {
     pub start: Option<Point>,
     /// Where it meets its target.
     pub end: Option<Point>,
+    /// How the editor shows it: one wire for each page that it crosses, the one that leaves the source first.
+    pub wires: Vec<Wire>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Wire {
+    /// It is on the same page as the children of this.
+    pub parent: Parent,
+    pub start: WireEnd,
+    pub end: WireEnd,
+    pub middle: Option<Point>,
+    /// The top left corner of the label.
+    pub label: Option<Point>,
+    pub font_size: Option<f64>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct WireEnd {
+    pub at: Point,
+    /// The direction from the border into the wire; `None` at a loose end.
+    pub normal: Option<Point>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]

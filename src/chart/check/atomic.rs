@@ -96,6 +96,7 @@ impl Spliced {
         for mut copy in content.transitions.values().cloned() {
             (copy.parent, copy.source, copy.target) =
                 (parent(copy.parent), copy.source.map(node), copy.target.map(node));
+            copy.wires.iter_mut().for_each(|wire| wire.parent = parent(wire.parent));
             chart.transitions.alloc(copy);
         }
         for mut copy in content.data.values().cloned() {

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::geometry::{self, Pieces, numbers};
 use super::{Surroundings, data, settings};
 use crate::diagnostic::Diagnostic;
 use crate::format::record::{Origin, Record};
@@ -27,6 +28,7 @@ pub fn build(surroundings: &Surroundings, file: &str, path: &str, record: &Recor
         nodes: HashMap::new(),
         data: HashMap::new(),
         transitions: Vec::new(),
+        pieces: Pieces::default(),
         monitored: Vec::new(),
     };
     builder.add_contents(record, None, 0)?;
@@ -47,6 +49,7 @@ struct Builder<'a> {
     data: HashMap<&'a str, DataId>,
     /// They wait until all their ends are known.
     transitions: Vec<(Parent, &'a Record)>,
+    pieces: Pieces<'a>,
     /// The chart and states that report their activity to an output.
     monitored: Vec<(Parent, &'a Record)>,
 }
@@ -68,6 +71,7 @@ impl<'a> Builder<'a> {
                 "junction" | "transition" if !has_own_flow => self.drop_object(record),
                 "state" => self.add_state(record, parent, depth + 1)?,
                 "junction" => self.add_junction(record, parent)?,
+                "transition" if record.text("type") == Some("SUB") => self.pieces.add(parent, record),
                 "transition" => self.transitions.push((parent, record)),
                 "data" => {
                     let id = self.chart.data.alloc(data::data(self.origin, parent, record)?);
@@ -101,11 +105,8 @@ impl<'a> Builder<'a> {
             label: text(record, "labelString"),
             parallel: has_parallel_children(record),
             order: if record.text("type") == Some("AND_STATE") { self.order(record)? } else { None },
-            bounds: numbers(record, "position").map(|[x, y, width, height]| Rectangle {
-                top_left: Point { x, y },
-                width,
-                height,
-            }),
+            bounds: geometry::rectangle(record, "position"),
+            appearance: geometry::appearance(record),
         };
         if let StateKind::MatlabFunction { script, .. } = &state.kind
             && self.is_function_block()
@@ -194,6 +195,7 @@ impl<'a> Builder<'a> {
                 order: self.order(record)?,
                 start: point("src.intersection"),
                 end: point("dst.intersection"),
+                wires: self.pieces.wires(parent, record),
             });
         }
         Ok(())
@@ -234,12 +236,9 @@ impl<'a> Builder<'a> {
     }
 }
 
-/// A note, a commented-out object, or a piece of a transition that is also stored whole.
+/// A note or a commented-out object.
 fn is_inert(record: &Record) -> bool {
-    record.flag("isNoteBox")
-        || record.flag("comment.xplicit")
-        || record.flag("comment.implicit")
-        || record.is("transition") && record.text("type") == Some("SUB")
+    record.flag("isNoteBox") || record.flag("comment.xplicit") || record.flag("comment.implicit")
 }
 
 fn has_parallel_children(record: &Record) -> bool {
@@ -248,11 +247,4 @@ fn has_parallel_children(record: &Record) -> bool {
 
 fn text(record: &Record, path: &str) -> Text {
     Text { text: record.get(path).unwrap_or_default().replace("\r\n", "\n"), line: None }
-}
-
-/// The first `N` elements, if they are there and could be on a page.
-fn numbers<const N: usize>(record: &Record, path: &str) -> Option<[f64; N]> {
-    let elements = record.elements(path).take(N);
-    let numbers = elements.map(|element| element.parse().ok().filter(|number: &f64| number.abs() < 1e15));
-    numbers.collect::<Option<Vec<f64>>>()?.try_into().ok()
 }

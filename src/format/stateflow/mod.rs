@@ -3,6 +3,7 @@
 mod chart;
 mod data;
 mod diagram;
+mod geometry;
 mod masks;
 mod settings;
 

@@ -131,8 +131,8 @@ fn random_chart(rng: &mut Rng) -> Chart {
         }
         let kind = state_kind(rng);
         let is_script = matches!(kind, StateKind::MatlabFunction { .. });
-        let state =
-            State { parent, kind, label: label(rng), parallel: !is_script && rng.bool(), order: order(rng), bounds };
+        let (label, parallel) = (label(rng), !is_script && rng.bool());
+        let state = State { parent, kind, label, parallel, order: order(rng), bounds, ..State::default() };
         let id = chart.states.alloc(state);
         let monitored = *rng.choice(&scopes).unwrap();
         chart.data.alloc(data(rng, Some(id), monitored));
@@ -151,7 +151,8 @@ fn random_chart(rng: &mut Rng) -> Chart {
         let start = Some(Point { x: f64::from(number), y: 0.5 });
         // One order is missing, so the layout has to be kept.
         let order = order(rng).filter(|_| number > 0);
-        chart.transitions.alloc(Transition { parent, source, target, label: label(rng), order, start, end: None });
+        let label = label(rng);
+        chart.transitions.alloc(Transition { parent, source, target, label, order, start, ..Transition::default() });
     }
     chart
 }
