@@ -29,6 +29,7 @@ mod bus;
 mod chart;
 mod cli;
 mod diagnostic;
+mod draw;
 mod emit;
 mod format;
 mod interp;

@@ -47,6 +47,8 @@ pub enum Command {
     Verify(VerifyFlags),
     /// Compare two VCD waveforms
     Diff(DiffFlags),
+    /// Draw a chart as SVG
+    Draw(super::draw::DrawFlags),
 }
 
 #[derive(Args)]

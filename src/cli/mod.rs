@@ -3,6 +3,7 @@
 mod arguments;
 mod board;
 mod diff;
+mod draw;
 mod hardware;
 mod info;
 mod output;
@@ -52,6 +53,7 @@ fn execute(command: Command) -> Result<Status> {
         Command::Compile(flags) => hardware::compile(&flags)?,
         Command::Verify(flags) => return hardware::verify(&flags),
         Command::Diff(flags) => return diff::compare(&flags),
+        Command::Draw(flags) => draw::picture(&flags)?,
     }
     Ok(Status::Passed)
 }

@@ -1,0 +1,32 @@
+//! `draw`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::Args;
+
+use super::arguments::ModelFlags;
+use super::output::{Output, refuse_overlap};
+use crate::draw::{self, Positions};
+
+#[derive(Args)]
+pub struct DrawFlags {
+    #[command(flatten)]
+    model: ModelFlags,
+    /// The SVG file to write
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Lay the chart out afresh, even where the model has positions
+    #[arg(long)]
+    auto_layout: bool,
+}
+
+pub fn picture(flags: &DrawFlags) -> Result<()> {
+    refuse_overlap(&[&flags.model.model], [flags.output.as_path()])?;
+    let chart = crate::chart::as_drawn(&super::open(&flags.model)?.0, flags.model.chart.as_deref())?;
+    let svg = draw::svg(&chart, if flags.auto_layout { Positions::Automatic } else { Positions::Saved });
+    let mut output = Output::create(&flags.output)?;
+    output.write_all(svg.as_bytes()).with_context(|| format!("cannot write {}", flags.output.display()))?;
+    Output::commit(vec![output])
+}
