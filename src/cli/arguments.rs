@@ -48,6 +48,8 @@ pub enum Command {
     Verify(VerifyFlags),
     /// Compare two waveforms: VCD, FST, GHW or CSV
     Diff(DiffFlags),
+    /// Draw a chart as SVG
+    Draw(super::draw::DrawFlags),
 }
 
 #[derive(Args)]
