@@ -5,20 +5,9 @@ use std::path::Path;
 use crate::bus::{self, BusOptions};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::emit::{self, File, Hardware, Language, Outputs, Reset};
+use crate::parallel::with_deep_stack;
 use crate::passes::{self, Encoding};
 use crate::{ModelOptions, chart, format, lower, model};
-
-/// The stages recurse over hierarchy and unrolled code. The memory is only reserved until it is used.
-const STACK: usize = 1 << 30;
-
-/// Runs `work` on a stack that is deep enough for any chart within the limits.
-pub(crate) fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    std::thread::scope(|scope| {
-        let thread =
-            std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work).expect("a thread can be started");
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
-}
 
 /// A model file as it was read. Its labels have not been looked at yet.
 #[derive(Debug, Clone)]
@@ -51,6 +40,8 @@ pub struct HardwareOptions {
     pub max_iterations: Option<u32>,
     /// Wraps the chart as an accelerator on a bus.
     pub bus: Option<BusOptions>,
+    /// Keeps every register, at the width of its type.
+    pub unoptimized: bool,
 }
 
 /// The generated hardware, in memory.
@@ -58,6 +49,13 @@ pub struct HardwareOptions {
 pub struct Design {
     pub(crate) hardware: Hardware,
     notes: Vec<Diagnostic>,
+}
+
+impl HardwareOptions {
+    pub(crate) fn for_passes(&self) -> passes::Options {
+        let HardwareOptions { encoding, outputs, max_iterations, unoptimized, .. } = *self;
+        passes::Options { encoding, registered_outputs: outputs == Outputs::Registered, max_iterations, unoptimized }
+    }
 }
 
 impl Model {
@@ -91,23 +89,22 @@ impl Chart {
 
     /// Fails if the chart has no exact hardware, as with a loop that has no bound.
     pub fn compile(&self, options: &HardwareOptions) -> Result<Design, Diagnostics> {
-        let HardwareOptions { language, top, outputs, reset, no_enable, encoding, max_iterations, bus } =
-            options.clone();
-        with_deep_stack(|| {
-            let for_passes =
-                passes::Options { encoding, registered_outputs: outputs == Outputs::Registered, max_iterations };
-            let (program, notes) = passes::for_hardware(lower::lower(&self.checked)?, for_passes)?;
-            let for_emit = emit::Options { language, top, outputs, reset, no_enable, state_ports: false };
-            let hardware = match &bus {
-                Some(wrapper) => bus::wrap(&program, &for_emit, wrapper)?,
-                None => emit::emit(&program, &for_emit)?,
-            };
-            Ok(Design { hardware, notes })
-        })
+        with_deep_stack(|| Design::new(&self.checked, options))
     }
 }
 
 impl Design {
+    pub(crate) fn new(chart: &chart::Chart, options: &HardwareOptions) -> Result<Design, Diagnostics> {
+        let HardwareOptions { language, top, outputs, reset, no_enable, bus, .. } = options.clone();
+        let (program, notes) = passes::for_hardware(lower::lower(chart)?, options.for_passes())?;
+        let for_emit = emit::Options { language, top, outputs, reset, no_enable, state_ports: false };
+        let hardware = match &bus {
+            Some(wrapper) => bus::wrap(&program, &for_emit, wrapper)?,
+            None => emit::emit(&program, &for_emit)?,
+        };
+        Ok(Design { hardware, notes })
+    }
+
     /// The sources in compile order; then, with a bus, the C driver and the register map; then the JSON manifest.
     pub fn files(&self) -> &[File] {
         &self.hardware.files

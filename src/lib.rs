@@ -28,6 +28,7 @@ mod board;
 mod bus;
 mod chart;
 mod cli;
+mod coverage;
 mod diagnostic;
 mod draw;
 mod emit;
@@ -35,7 +36,9 @@ mod format;
 mod interp;
 mod lower;
 mod model;
+mod parallel;
 mod passes;
+mod prove;
 #[cfg(test)]
 mod random;
 mod step;

@@ -42,7 +42,12 @@ pub fn script(text: &Span) -> Parsed<Vec<ast::Function>> {
 
 /// A MATLAB expression, such as an initial value.
 pub fn expression(text: &Span) -> Parsed<ast::Expr> {
-    parse(Rule::lone_expression, text, Language::Matlab, |builder, pair| builder.expression(first(pair)))
+    condition(text, Language::Matlab)
+}
+
+/// An expression in a chart's own language.
+pub fn condition(text: &Span, language: Language) -> Parsed<ast::Expr> {
+    parse(Rule::lone_expression, text, language, |builder, pair| builder.expression(first(pair)))
 }
 
 /// A size: MATLAB expressions side by side.

@@ -5,6 +5,7 @@ use anyhow::{Result, bail, ensure};
 use super::packing::{pack, unpack};
 use super::{Access, BoardError, Link};
 use crate::bus::{Field, Mode, Register, RegisterMap, Role, STATUS_DONE};
+use crate::trace::Row;
 use crate::value::{Sample, Value};
 
 /// A step takes one clock and a read at least two, so working hardware needs a few at most.
@@ -30,10 +31,15 @@ impl Driver {
             );
         };
         let mut driver = Driver { link, map, depth: 0, steps: 0 };
-        driver.link.transfer(&[driver.write(Role::Reset, 1)])?;
+        driver.reset()?;
         driver.depth = driver.read(Role::FifoDepth)? as usize;
         ensure!(driver.depth.is_power_of_two(), BoardError(format!("the wrapper's FIFO has {} places", driver.depth)));
         Ok(driver)
+    }
+
+    pub fn reset(&mut self) -> Result<()> {
+        self.steps = 0;
+        self.link.transfer(&[self.write(Role::Reset, 1)]).map(drop)
     }
 
     /// The most steps that `stream` takes at once.
@@ -66,7 +72,7 @@ impl Driver {
     }
 
     /// A step for each row, through the FIFOs.
-    pub fn stream(&mut self, rows: &[Vec<Value>]) -> Result<Vec<Sample>> {
+    pub fn stream(&mut self, rows: &[Row]) -> Result<Vec<Sample>> {
         // A count of 0 would stream for ever.
         if rows.is_empty() {
             return Ok(Vec::new());
@@ -75,7 +81,7 @@ impl Driver {
         let mut accesses = Vec::new();
         for row in rows {
             let mut words = vec![0; stimulus.words as usize];
-            self.inputs(row).for_each(|(_, field, values)| pack(field, field.low, values, &mut words));
+            self.inputs(&row.inputs).for_each(|(_, field, values)| pack(field, field.low, values, &mut words));
             accesses.extend(writes(stimulus, words));
         }
         accesses.extend([self.write(Role::Steps, count), self.write(Role::Control, Mode::Stream as u32)]);

@@ -5,12 +5,14 @@
 mod check;
 mod code;
 mod ports;
+mod watch;
 
 use la_arena::{Arena, Idx};
 
 pub use check::{ModelOptions, as_drawn, check, summarize};
 pub use code::{Block, Expr, ExprKind, Piece, Place, Stmt, visit};
 pub use ports::Signal;
+pub use watch::Condition;
 
 use crate::diagnostic::Span;
 use crate::model;
@@ -25,7 +27,7 @@ pub type EventId = Idx<Event>;
 pub type CounterId = Idx<Counter>;
 pub type FunctionId = Idx<Function>;
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Chart {
     pub path: String,
     pub span: Span,
@@ -44,10 +46,12 @@ pub struct Chart {
     pub initialize_outputs: bool,
     pub super_step: Option<SuperStep>,
     pub upkeep: Upkeep,
+    /// They take no part in a run.
+    pub conditions: Vec<Condition>,
 }
 
 /// Code that maintains the data behind `hasChanged`, `duration`, messages and activity outputs.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Upkeep {
     pub before_step: Block,
     pub before_wake_up: Block,
@@ -55,7 +59,7 @@ pub struct Upkeep {
     pub after_step: Block,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct State {
     pub name: String,
     /// Dotted, from below the chart.
@@ -82,7 +86,7 @@ pub struct State {
     pub counters: Vec<CounterId>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Junction {
     pub span: Span,
     /// None makes it terminal.
@@ -97,8 +101,10 @@ pub enum Target {
 }
 
 /// One arrow of a transition.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Segment {
+    /// The paths of its ends, such as `A.B -> C`.
+    pub arrow: String,
     /// Its ends and its label, for comments.
     pub caption: String,
     /// Its place in [`as_drawn`]. The instances of a graphical function share it.
@@ -115,7 +121,7 @@ pub struct Segment {
     pub target: Target,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Data {
     pub name: String,
     pub role: Role,
@@ -137,7 +143,7 @@ pub enum Role {
     Temporary,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Event {
     pub name: String,
     pub scope: EventScope,
@@ -146,7 +152,7 @@ pub struct Event {
 }
 
 /// Counts for temporal logic, from 0 at the entry of any state that lists it.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Counter {
     pub name: String,
     pub base: Base,
@@ -165,7 +171,7 @@ pub enum Base {
 }
 
 /// A function, specialised to the types of its arguments.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Function {
     pub name: String,
     pub span: Span,

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 
 use super::diff::DiffFlags;
-use crate::tools::Simulator;
+use super::prove::{CoverFlags, ProveFlags};
+use super::stimulus::{ExpectFlags, StimulusFlags};
+use super::verify::VerifyFlags;
 use crate::{Bus, BusOptions, Encoding, HardwareOptions, Language, ModelOptions, Outputs, Reset};
 
 /// Compiles Stateflow charts to VHDL and Verilog, and shows that the hardware does what the chart does
@@ -18,7 +20,7 @@ Examples:
   sf2hdl run traffic.slx --stimulus inputs.csv --csv outputs.csv
   sf2hdl verify traffic.slx --sim ghdl
 
-Exit status: 0 success, 1 a comparison failed, 2 input or usage refused, 3 an outside tool or board is missing or failed"
+Exit status: 0 success, 1 a comparison or proof failed, 2 input or usage refused, 3 an outside tool or board is missing or failed"
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -46,13 +48,17 @@ pub enum Command {
     Compile(CompileFlags),
     /// Simulate the generated HDL and compare it with the interpreter
     Verify(VerifyFlags),
+    /// Write a short stimulus that reaches all the transitions it can, and name those that are dead
+    Cover(CoverFlags),
+    /// Prove that the Verilog equals the unoptimised design, or that a condition always holds
+    Prove(ProveFlags),
     /// Compare two waveforms: VCD, FST, GHW or CSV
     Diff(DiffFlags),
     /// Draw a chart as SVG
     Draw(super::draw::DrawFlags),
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct ModelFlags {
     /// An .slx, .mdl or .chart file
     pub model: PathBuf,
@@ -71,19 +77,6 @@ pub struct ModelFlags {
     /// Give or override the step size
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     sample_time: Option<f64>,
-}
-
-#[derive(Args)]
-pub struct StimulusFlags {
-    /// Inputs from a CSV file: a column for each input, a row for each step
-    #[arg(long, value_name = "FILE")]
-    pub stimulus: Option<PathBuf>,
-    /// The seed of random inputs
-    #[arg(long, default_value_t = 1, conflicts_with = "stimulus")]
-    pub seed: u64,
-    /// The number of steps [default: as many as the file has, or 1000]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
-    pub steps: Option<u64>,
 }
 
 #[derive(Args)]
@@ -106,6 +99,9 @@ pub struct HardwareFlags {
     /// Cut off loops and recursion that have no provable bound, and add the output `overrun`
     #[arg(long, value_name = "N")]
     max_iterations: Option<u32>,
+    /// 0 keeps every register, at the width of its type
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, value_parser = value_parser!(u8).range(..=1))]
+    optimization: u8,
     /// Wrap the chart as an accelerator on this bus
     #[arg(long, value_enum)]
     pub bus: Option<Bus>,
@@ -123,6 +119,8 @@ pub struct RunFlags {
     pub model: ModelFlags,
     #[command(flatten)]
     pub stimulus: StimulusFlags,
+    #[command(flatten)]
+    pub expect: ExpectFlags,
     /// Write the outputs as CSV
     #[arg(long, value_name = "FILE")]
     pub csv: Option<PathBuf>,
@@ -166,6 +164,7 @@ pub struct BoardFlags {
 }
 
 #[derive(Args)]
+#[command(mut_group("StimulusFlags", |group| group.requires("testbench")))]
 pub struct CompileFlags {
     #[command(flatten)]
     pub model: ModelFlags,
@@ -177,25 +176,11 @@ pub struct CompileFlags {
     pub output: PathBuf,
     #[command(flatten)]
     pub hardware: HardwareFlags,
-}
-
-#[derive(Args)]
-pub struct VerifyFlags {
-    #[command(flatten)]
-    pub model: ModelFlags,
-    /// The simulator, which also decides the language
-    #[arg(long, value_enum, default_value_t = Simulator::Ghdl)]
-    pub sim: Simulator,
+    /// Also write a self-checking test bench and its vectors
+    #[arg(long, conflicts_with = "bus")]
+    pub testbench: bool,
     #[command(flatten)]
     pub stimulus: StimulusFlags,
-    #[command(flatten)]
-    pub hardware: HardwareFlags,
-    /// Check the HDL that `compile` wrote to this folder, as it is now, in place of fresh HDL
-    #[arg(long, value_name = "DIR")]
-    pub hdl: Option<PathBuf>,
-    /// Keep the HDL, the test bench and both waveforms in this folder
-    #[arg(long, value_name = "DIR")]
-    pub keep: Option<PathBuf>,
 }
 
 fn named(text: &str) -> Result<(String, String), String> {
@@ -215,9 +200,9 @@ fn timeout(text: &str) -> Result<f64, String> {
 }
 
 impl ModelFlags {
-    /// The files that a run reads, and so must not write.
-    pub fn files_read<'a>(&'a self, stimulus: &'a StimulusFlags) -> Vec<&'a Path> {
-        std::iter::once(self.model.as_path()).chain(stimulus.stimulus.as_deref()).collect()
+    /// The same flags for another model.
+    pub fn for_file(&self, model: &Path) -> ModelFlags {
+        ModelFlags { model: model.to_owned(), ..self.clone() }
     }
 
     pub fn options(&self) -> ModelOptions {
@@ -226,6 +211,7 @@ impl ModelFlags {
             types: self.types.clone(),
             parameters: self.parameters.clone(),
             sample_time: self.sample_time,
+            ..ModelOptions::default()
         }
     }
 }
@@ -241,6 +227,7 @@ impl HardwareFlags {
             no_enable: self.no_ce,
             encoding,
             max_iterations,
+            unoptimized: self.optimization == 0,
             bus: self.bus.map(BusOptions::new).map(|usual| BusOptions {
                 fifo_depth: self.fifo_depth.unwrap_or(usual.fifo_depth),
                 clocks_per_bit: self.clocks_per_bit.unwrap_or(usual.clocks_per_bit),

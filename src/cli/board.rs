@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use tempfile::TempDir;
 
 use super::arguments::BoardFlags;
@@ -11,7 +11,7 @@ use crate::board::{self, Driver, simulated};
 use crate::bus::RegisterMap;
 use crate::passes::overrun_port;
 use crate::tools::Simulator;
-use crate::trace::Stimulus;
+use crate::trace::{Stimulus, next_batch};
 use crate::value::{Sample, Value};
 use crate::{Bus, BusOptions, Chart, HardwareOptions, Language};
 
@@ -47,8 +47,7 @@ impl Board {
                 ..HardwareOptions::default()
             })?;
             super::show(design.notes());
-            let (scratch, timeout) =
-                (tempfile::tempdir().context("cannot make a temporary folder")?, timeout(SIMULATED_TIMEOUT));
+            let (scratch, timeout) = (super::output::scratch_folder()?, timeout(SIMULATED_TIMEOUT));
             (
                 simulated::open(&design.hardware, bus, Simulator::Verilator, scratch.path(), Some(timeout))?,
                 Some(scratch),
@@ -65,16 +64,13 @@ impl Board {
         Ok(sample)
     }
 
-    pub fn run(
-        mut self,
-        mut stimulus: Stimulus,
-        mut record: impl FnMut(&[Value], &Sample) -> Result<()>,
-    ) -> Result<()> {
-        let mut step = 0u64;
+    pub fn run(mut self, stimulus: Stimulus, mut record: impl FnMut(&[Value], &Sample) -> Result<()>) -> Result<()> {
+        let (mut step, mut stimulus) = (0u64, stimulus.peekable());
         loop {
-            let rows: Vec<Vec<Value>> = stimulus.by_ref().take(self.driver.batch()).collect::<Result<_, _>>()?;
-            if rows.is_empty() {
-                return self.driver.finish();
+            let rows = next_batch(&mut stimulus, self.driver.batch())?;
+            let Some(first) = rows.first() else { return self.driver.finish() };
+            if first.restart {
+                self.driver.reset()?;
             }
             for (row, mut sample) in rows.iter().zip(self.driver.stream(&rows)?) {
                 if sample.outputs.split_off(self.columns).iter().any(|overrun| overrun.is_true()) {
@@ -82,7 +78,7 @@ impl Board {
                         "step {step} overran, so its outputs are wrong\nhelp: compile with a larger `--max-iterations`"
                     );
                 }
-                record(row, &sample)?;
+                record(&row.inputs, &sample)?;
                 step += 1;
             }
         }

@@ -1,9 +1,8 @@
 //! `draw`
 
-use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::Args;
 
 use super::arguments::ModelFlags;
@@ -26,7 +25,5 @@ pub fn picture(flags: &DrawFlags) -> Result<()> {
     refuse_overlap(&[&flags.model.model], [flags.output.as_path()])?;
     let chart = crate::chart::as_drawn(&super::open(&flags.model)?.0, flags.model.chart.as_deref())?;
     let svg = draw::svg(&chart, if flags.auto_layout { Positions::Automatic } else { Positions::Saved });
-    let mut output = Output::create(&flags.output)?;
-    output.write_all(svg.as_bytes()).with_context(|| format!("cannot write {}", flags.output.display()))?;
-    Output::commit(vec![output])
+    Output::commit(vec![Output::with(&flags.output, &svg)?])
 }

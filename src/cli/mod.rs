@@ -2,12 +2,15 @@
 
 mod arguments;
 mod board;
+mod compile;
 mod diff;
 mod draw;
-mod hardware;
 mod info;
 mod output;
+mod prove;
 mod run;
+mod stimulus;
+mod verify;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;
@@ -27,31 +30,54 @@ enum Status {
     Failed,
 }
 
+/// An error as the user sees it.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{text}")]
+struct Failure {
+    status: u8,
+    /// Empty if there is nothing more to say.
+    text: String,
+}
+
+impl From<anyhow::Error> for Failure {
+    fn from(error: anyhow::Error) -> Failure {
+        let status = if error.is::<ToolError>() || error.is::<BoardError>() { 3 } else { 2 };
+        // A reader such as `head` has what it wanted.
+        let reader_left =
+            error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe);
+        match error.downcast() {
+            Ok(failure) => failure,
+            Err(_) if reader_left => Failure { status, text: String::new() },
+            Err(error) if error.is::<Diagnostic>() || error.is::<Diagnostics>() => {
+                Failure { status, text: error.to_string().trim_end().to_owned() }
+            }
+            Err(error) => Failure { status, text: format!("error: {error:#}") },
+        }
+    }
+}
+
 /// Runs the command line.
 pub fn main() -> ExitCode {
     let command = Arguments::parse().command;
-    let error = match crate::api::with_deep_stack(|| execute(command)) {
-        Ok(Status::Passed) => return ExitCode::SUCCESS,
-        Ok(Status::Failed) => return ExitCode::from(1),
-        Err(error) => error,
-    };
-    // A reader such as `head` has what it wanted.
-    let reader_left = error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe);
-    if error.is::<Diagnostic>() || error.is::<Diagnostics>() {
-        eprintln!("{}", error.to_string().trim_end());
-    } else if !reader_left {
-        eprintln!("error: {error:#}");
+    match crate::parallel::with_deep_stack(|| execute(command)).map_err(Failure::from) {
+        Ok(Status::Passed) => ExitCode::SUCCESS,
+        Ok(Status::Failed) => ExitCode::from(1),
+        Err(Failure { status, text }) => {
+            text.lines().for_each(|line| eprintln!("{line}"));
+            ExitCode::from(status)
+        }
     }
-    ExitCode::from(if error.is::<ToolError>() || error.is::<BoardError>() { 3 } else { 2 })
 }
 
 fn execute(command: Command) -> Result<Status> {
     match command {
         Command::Info { model, json } => info::list(&model, json)?,
         Command::Check { model } => eprintln!("chart `{}` has no errors", load(&model)?.checked.path.escape_debug()),
-        Command::Run(flags) => run::simulate(&flags)?,
-        Command::Compile(flags) => hardware::compile(&flags)?,
-        Command::Verify(flags) => return hardware::verify(&flags),
+        Command::Run(flags) => return run::simulate(&flags),
+        Command::Compile(flags) => compile::compile(&flags)?,
+        Command::Verify(flags) => return verify::verify(&flags),
+        Command::Cover(flags) => prove::cover(&flags)?,
+        Command::Prove(flags) => return prove::prove(&flags),
         Command::Diff(flags) => return diff::compare(&flags),
         Command::Draw(flags) => draw::picture(&flags)?,
     }
@@ -68,9 +94,14 @@ fn open(flags: &ModelFlags) -> Result<Model> {
 
 /// Checks the chosen chart and shows its warnings.
 fn load(flags: &ModelFlags) -> Result<Chart> {
-    let chart = open(flags)?.chart(&flags.options())?;
+    load_with_model(flags).map(|(_, chart)| chart)
+}
+
+fn load_with_model(flags: &ModelFlags) -> Result<(Model, Chart)> {
+    let model = open(flags)?;
+    let chart = model.chart(&flags.options())?;
     show(chart.warnings());
-    Ok(chart)
+    Ok((model, chart))
 }
 
 fn show(diagnostics: &[Diagnostic]) {

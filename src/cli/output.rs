@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
-use tempfile::TempPath;
+use tempfile::{TempDir, TempPath};
 
 pub struct Output {
     writer: BufWriter<File>,
@@ -17,6 +17,12 @@ pub struct Output {
 impl Output {
     pub fn create(path: &Path) -> Result<Output> {
         Output::start(path).with_context(|| format!("cannot write {}", path.display()))
+    }
+
+    pub fn with(path: &Path, text: &str) -> Result<Output> {
+        let mut output = Output::create(path)?;
+        output.write_all(text.as_bytes()).with_context(|| format!("cannot write {}", path.display()))?;
+        Ok(output)
     }
 
     fn start(path: &Path) -> io::Result<Output> {
@@ -76,4 +82,28 @@ pub fn refuse_overlap<'a>(inputs: &[&Path], outputs: impl IntoIterator<Item = &'
         taken.push(resolved(output));
     }
     Ok(())
+}
+
+pub fn create_folder(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))
+}
+
+pub fn scratch_folder() -> Result<TempDir> {
+    tempfile::tempdir().context("cannot make a temporary folder")
+}
+
+/// Copies the files in the scratch folders, but not a simulator's build folder.
+pub fn keep(scratch: &[&Path], folder: &Path, inputs: &[&Path]) -> Result<()> {
+    create_folder(folder)?;
+    let mut outputs = Vec::new();
+    for entry in scratch.iter().map(fs::read_dir).collect::<io::Result<Vec<_>>>()?.into_iter().flatten() {
+        let source = entry?.path();
+        if let Some(name) = source.file_name().filter(|_| source.is_file()) {
+            refuse_overlap(inputs, [folder.join(name).as_path()])?;
+            let mut output = Output::create(&folder.join(name))?;
+            io::copy(&mut File::open(&source)?, &mut output)?;
+            outputs.push(output);
+        }
+    }
+    Output::commit(outputs)
 }

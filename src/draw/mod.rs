@@ -3,14 +3,12 @@
 mod caption;
 pub mod layout;
 mod markup;
-#[allow(dead_code)]
 mod report;
 mod svg;
 #[cfg(test)]
 mod tests;
 
 pub use layout::Positions;
-#[allow(unused_imports)]
 pub use report::{Report, ReportStep};
 
 /// A whole SVG file.

@@ -14,7 +14,7 @@ mod usage;
 mod verilog;
 mod vhdl;
 
-pub use bench::{BENCH, Bench, INSTANCE, PRINTS_BEGIN, PRINTS_END, STIMULUS_FILE, WAVEFORM_FILE, Wiring};
+pub use bench::{BENCH, Bench, Control, INSTANCE, PRINTS_BEGIN, PRINTS_END, STIMULUS_FILE, WAVEFORM_FILE, Wiring};
 pub use manifest::{Manifest, Port as ManifestPort, Region as ManifestRegion};
 pub use names::{Names, comment};
 pub use template::render;

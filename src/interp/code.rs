@@ -1,6 +1,6 @@
 //! Statements and expressions.
 
-use super::{Fallible, Interpreter, Occasion};
+use super::{Fallible, Interpreter, Mark, Occasion, Site};
 use crate::chart::{DataId, EventId, EventScope, Expr, ExprKind, FunctionId, Piece, Role, StateId, Stmt, Trigger};
 use crate::diagnostic::Span;
 use crate::value::{self, Value};
@@ -52,7 +52,7 @@ impl Interpreter<'_> {
                 self.storage(place.data)[element] = value;
             }
             Stmt::If { test, then, otherwise } => {
-                return self.block(if self.evaluate(test)?.is_true() { then } else { otherwise }, proviso);
+                return self.block(if self.test(test)? { then } else { otherwise }, proviso);
             }
             Stmt::Loop { body, span } => loop {
                 self.spend(span)?;
@@ -138,8 +138,15 @@ impl Interpreter<'_> {
         }
     }
 
-    pub(super) fn evaluate(&self, expr: &Expr) -> Fallible<Value> {
-        let truth = |operand: &Expr| self.evaluate(operand).map(Value::is_true);
+    pub(super) fn test(&self, expr: &Expr) -> Fallible<bool> {
+        let holds = self.evaluate(expr)?.is_true();
+        self.marks.note_detail(|| Mark::Tested(Site::of(expr), holds));
+        Ok(holds)
+    }
+
+    fn evaluate(&self, expr: &Expr) -> Fallible<Value> {
+        self.marks.effort.update(|effort| effort + 1);
+        let truth = |operand: &Expr| self.test(operand);
         let stored = |operand: &Expr| self.evaluate(operand).map(Value::stored);
         Ok(match &expr.kind {
             ExprKind::Constant(value) => *value,
@@ -164,7 +171,9 @@ impl Interpreter<'_> {
                 Value::Float(op.apply(self.evaluate(a)?.float(), a.ty.precision().unwrap_or(value::Precision::Double)))
             }
             ExprKind::Compare(relation, a, b) => {
-                Value::int(relation.holds(value::compare((self.evaluate(a)?, &a.ty), (self.evaluate(b)?, &b.ty))))
+                let (left, right) = (self.evaluate(a)?, self.evaluate(b)?);
+                self.marks.note_detail(|| Mark::Compared(Site::of(expr), a.ty.real(left), b.ty.real(right)));
+                Value::int(relation.holds(value::compare((left, &a.ty), (right, &b.ty))))
             }
             ExprKind::Convert(a, fit) => value::convert((self.evaluate(a)?, &a.ty), &expr.ty, *fit),
             ExprKind::Reinterpret(a) => Value::Stored(expr.ty.format().wrap(stored(a)?)),

@@ -1,14 +1,19 @@
 //! The reference interpreter. It walks the checked chart, and is meant to be read as the specification.
 
 mod code;
+mod marks;
 mod states;
 mod transitions;
 
 use std::cell::OnceCell;
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use la_arena::ArenaMap;
 
+pub use marks::{Mark, Site};
+
+use self::marks::Marks;
 use crate::chart::{Base, Chart, CounterId, DataId, EventId, Role, Signal, StateId, Trigger};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::value::{self, Fit, Interface, Sample, Value};
@@ -18,9 +23,10 @@ const MAX_WORK: u64 = 5_000_000;
 /// Calls and broadcasts inside one another.
 const MAX_NESTING: usize = 500;
 
+#[derive(Clone)]
 pub struct Interpreter<'a> {
     chart: &'a Chart,
-    interface: Interface,
+    interface: Rc<Interface>,
     values: ArenaMap<DataId, Vec<Value>>,
     /// Those of the innermost call or broadcast.
     temporaries: HashMap<DataId, Vec<Value>>,
@@ -36,6 +42,7 @@ pub struct Interpreter<'a> {
     nesting: usize,
     tolerant: bool,
     tolerated: OnceCell<Diagnostic>,
+    marks: Marks,
 }
 
 #[derive(Default, Clone, Copy)]
@@ -68,7 +75,7 @@ impl<'a> Interpreter<'a> {
     pub fn new(chart: &'a Chart, tolerant: bool) -> Fallible<Interpreter<'a>> {
         let mut interpreter = Interpreter {
             chart,
-            interface: chart.interface(),
+            interface: chart.interface().into(),
             values: chart.data.iter().map(|(id, data)| (id, data.initial.clone())).collect(),
             temporaries: HashMap::new(),
             activity: chart.states.iter().map(|(id, _)| (id, Activity::default())).collect(),
@@ -82,6 +89,7 @@ impl<'a> Interpreter<'a> {
             nesting: 0,
             tolerant,
             tolerated: OnceCell::new(),
+            marks: Marks::default(),
         };
         if chart.execute_at_initialization {
             interpreter.enter(chart.root(), &[])?;
@@ -92,6 +100,26 @@ impl<'a> Interpreter<'a> {
     /// A warning about the first error that was tolerated.
     pub fn tolerated(&self) -> Option<&Diagnostic> {
         self.tolerated.get()
+    }
+
+    /// Goes back to `start`, as at a reset. Messages go on counting steps from the first.
+    pub fn restart(&mut self, start: &Interpreter<'a>) {
+        *self = Interpreter { steps: self.steps, tolerated: std::mem::take(&mut self.tolerated), ..start.clone() };
+    }
+
+    /// Makes it mark tests and comparisons, as well as states and transitions.
+    pub fn mark_details(&mut self) {
+        self.marks.detailed = true;
+    }
+
+    /// What has happened since this was last asked.
+    pub fn take_marks(&mut self) -> impl Iterator<Item = Mark> {
+        self.marks.drain()
+    }
+
+    /// A measure of the work since this was last asked, which is the same on any machine.
+    pub fn take_effort(&mut self) -> u64 {
+        self.marks.effort.take()
     }
 
     /// Runs one step on a row of inputs.
@@ -119,6 +147,10 @@ impl<'a> Interpreter<'a> {
     /// The outputs and states as they are now.
     pub fn sample(&self) -> Sample {
         Sample { outputs: self.outputs(), states: self.active_states(), printed: String::new() }
+    }
+
+    pub fn active(&self) -> impl Iterator<Item = StateId> {
+        self.activity.iter().filter(|(_, activity)| activity.active).map(|(id, _)| id)
     }
 
     /// What has been printed since the last step that ran to its end.

@@ -1,7 +1,7 @@
 //! Entering, running and leaving states.
 
 use super::code::Proviso;
-use super::{Fallible, Interpreter, Occasion};
+use super::{Fallible, Interpreter, Mark, Occasion};
 use crate::chart::{Base, StateId};
 
 impl Interpreter<'_> {
@@ -30,6 +30,7 @@ impl Interpreter<'_> {
     pub(super) fn enter(&mut self, id: StateId, path: &[StateId]) -> Fallible<()> {
         let state = &self.chart.states[id];
         self.set_active(id, true);
+        self.marks.note(Mark::Entered(id));
         state.counters.iter().for_each(|counter| self.counts[*counter] = 0);
         if self.action(&state.entry, Proviso::Active(id))? {
             self.enter_children(id, path)?;

@@ -1,7 +1,7 @@
 //! The search for a path through junctions, and the taking of a transition.
 
 use super::code::Proviso;
-use super::{Fallible, Interpreter};
+use super::{Fallible, Interpreter, Mark};
 use crate::chart::{SegmentId, StateId, Target};
 
 pub(super) enum Search {
@@ -41,9 +41,10 @@ impl Interpreter<'_> {
             if !self.action(&segment.prelude, proviso)? {
                 return Ok(Search::Abandoned);
             }
-            if !self.evaluate(&segment.guard)?.is_true() {
+            if !self.test(&segment.guard)? {
                 continue;
             }
+            self.marks.note(Mark::Passed(id));
             if !self.action(&segment.condition_action, proviso)? {
                 return Ok(Search::Abandoned);
             }

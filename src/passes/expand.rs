@@ -133,6 +133,15 @@ impl<'a> Expansion<'a> {
         registers.flat_map(|(id, _)| (self.slots[id].first..).take(self.slots[id].count).map(move |slot| (slot, id)))
     }
 
+    /// Lets each integer register start a step with any value of its type.
+    pub fn forget_integer_registers(&mut self) {
+        for (slot, id) in self.register_slots().collect::<Vec<_>>() {
+            if let Variable { ty: Ty::Int(range), region: None, .. } = self.source.variables[id] {
+                (self.facts.slots[slot], self.slots[id].given) = (Fact::Within(range), Some(range));
+            }
+        }
+    }
+
     pub fn expand_step(&mut self) -> Result<Block, TooLarge> {
         let mut step = Block::new();
         self.block(&self.source.step, &mut step)?;

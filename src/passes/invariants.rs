@@ -17,7 +17,8 @@ const PATIENT_WALKS: u32 = 40;
 const BUDGET: usize = 400_000;
 const BUDGET_FACTOR: usize = 40;
 
-pub fn expand(mut program: Program, max_iterations: Option<u32>) -> Result<Program, Diagnostic> {
+/// Unless `narrow`, integer data may hold any value of its type.
+pub fn expand(mut program: Program, max_iterations: Option<u32>, narrow: bool) -> Result<Program, Diagnostic> {
     let cap = max_iterations.map(|limit| {
         let overrun = program.variables.alloc(Variable::new(OVERRUN, Kind::Register, Ty::BOOL));
         program.outputs.push(overrun);
@@ -29,7 +30,7 @@ pub fn expand(mut program: Program, max_iterations: Option<u32>) -> Result<Progr
     loop {
         let mut knowledge = Knowledge::default();
         (knowledge.capped, knowledge.bounds) = (capped.clone(), bounds.clone().unwrap_or_default());
-        match (settle(&program, &mut knowledge), cap) {
+        match (settle(&program, &mut knowledge, narrow), cap) {
             (Ok((variables, step)), _) => {
                 return Ok(Program { variables, step, functions: Default::default(), ..program });
             }
@@ -75,7 +76,11 @@ fn refusal(program: &Program, TooLarge(blamed): TooLarge, max_iterations: Option
     .at(&span)
 }
 
-fn settle(program: &Program, knowledge: &mut Knowledge) -> Result<(la_arena::Arena<Variable>, step::Block), TooLarge> {
+fn settle(
+    program: &Program,
+    knowledge: &mut Knowledge,
+    narrow: bool,
+) -> Result<(la_arena::Arena<Variable>, step::Block), TooLarge> {
     let mut statements = 0;
     for block in program.functions.values().map(|function| &function.body).chain([&program.step]) {
         step::visit(block, &mut |_| statements += 1);
@@ -86,6 +91,9 @@ fn settle(program: &Program, knowledge: &mut Knowledge) -> Result<(la_arena::Are
     for walk in 0.. {
         let fractional = knowledge.fractional.len();
         let mut expansion = Expansion::new(program, knowledge, BUDGET + BUDGET_FACTOR * statements);
+        if !narrow {
+            expansion.forget_integer_registers();
+        }
         let registers: Vec<(usize, step::VariableId, Fact)> =
             expansion.register_slots().map(|(slot, id)| (slot, id, expansion.facts.slots[slot])).collect();
         for &(slot, _, reset) in &registers {

@@ -10,7 +10,7 @@ use crate::step::{Machine, Program};
 use crate::tools::Simulator;
 use crate::trace::RandomStimulus;
 use crate::value::{Sample, Value};
-use crate::verify::{Outcome, Verification};
+use crate::verify::{self, Subject};
 use crate::{Chart, Encoding, HardwareOptions, Language, Model, ModelOptions, Outputs, Reset, lower, passes};
 
 const STEPS: usize = 80;
@@ -49,6 +49,7 @@ impl Trial {
             no_enable: random.bool(),
             encoding: [Encoding::Auto, Encoding::Binary, Encoding::OneHot, Encoding::Gray][random.usize(..4)],
             max_iterations: (random.u8(..3) > 0).then(|| random.u32(1..4)),
+            unoptimized: random.u8(..5) == 0,
             ..HardwareOptions::default()
         };
         Trial { seed, depth, options }
@@ -82,13 +83,11 @@ impl Trial {
 
         let program = lower::lower(checked).map_err(|error| Verdict::Skipped(error.code()))?;
         replay("the lowered program", &program, &mut trace)?;
-        let HardwareOptions { encoding, max_iterations, outputs, .. } = self.options;
-        let for_passes =
-            passes::Options { encoding, registered_outputs: outputs == Outputs::Registered, max_iterations };
-        let (program, _) = passes::for_hardware(program, for_passes).map_err(|errors| match errors.0[0].code() {
-            "E006" => Verdict::Fault(errors.to_string()),
-            code => Verdict::Skipped(code),
-        })?;
+        let (program, _) =
+            passes::for_hardware(program, self.options.for_passes()).map_err(|errors| match errors.0[0].code() {
+                "E006" => Verdict::Fault(errors.to_string()),
+                code => Verdict::Skipped(code),
+            })?;
         replay("the program after the passes", &program, &mut trace)?;
         if self.depth == Depth::Hardware {
             self.simulate(chart, Language::Vhdl, Simulator::Ghdl, &trace)?;
@@ -110,23 +109,23 @@ impl Trial {
         if design.files().iter().any(|file| file.text.len() > MAX_HDL_BYTES) {
             return Err(Verdict::Skipped("long HDL"));
         }
-        let folder = tempfile::tempdir().unwrap();
-        let verification = Verification {
+        let [built, folder] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+        let subject = Subject::new(design.hardware.clone(), None, simulator, built);
+        let trial = verify::Trial {
             chart: &chart.checked,
-            hardware: &design.hardware,
-            simulator,
-            folder: folder.path(),
+            stimulus: Box::new(trace.iter().map(|(row, _)| Ok(row.clone().into()))),
+            expectation: None,
             tolerant: true,
+            seed: self.seed,
+            folder: folder.path(),
+            record: false,
         };
-        match verification.run(Box::new(trace.iter().map(|(row, _)| Ok(row.clone()))), &mut Vec::new()) {
-            Ok(Outcome::Same { .. }) => {}
-            Ok(Outcome::Differs(report)) => return Err(Verdict::Fault(report)),
-            Err(error) => return Err(Verdict::Fault(format!("{error:#}"))),
-        }
+        let findings = subject.verify(trial).map_err(|error| Verdict::Fault(format!("{error:#}")))?;
+        findings.mismatch.map_or(Ok(()), |report| Err(Verdict::Fault(report)))?;
         if language == Language::Verilog {
             let lint = Command::new("verilator")
                 .args(["--lint-only", "-Wall", &design.files()[0].name])
-                .current_dir(folder.path())
+                .current_dir(subject.folder())
                 .output();
             let lint = lint.expect("Verilator is installed");
             if !lint.status.success() {

@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
+use super::csv_table::STEP;
 use super::format_value;
-use crate::value::{Port, Value};
+use crate::value::{Port, Value, column_types};
 
 pub struct CsvWriter<'a, W: Write> {
     ports: &'a [Port],
@@ -11,22 +12,26 @@ pub struct CsvWriter<'a, W: Write> {
     step: u64,
 }
 
+pub(super) fn headings(ports: &[Port]) -> impl Iterator<Item = String> {
+    // A spreadsheet would run a name that starts like a formula.
+    let as_text =
+        |name: String| if name.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{name}") } else { name };
+    ports.iter().flat_map(Port::columns).map(as_text)
+}
+
+pub(super) fn fields(ports: &[Port], row: &[Value]) -> impl Iterator<Item = String> {
+    row.iter().zip(column_types(ports)).map(|(value, ty)| format_value(*value, ty))
+}
+
 impl<'a, W: Write> CsvWriter<'a, W> {
     pub fn new(sink: W, ports: &'a [Port]) -> io::Result<Self> {
         let mut writer = csv::Writer::from_writer(sink);
-        // A spreadsheet would run a name that starts like a formula.
-        let as_text =
-            |name: String| if name.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{name}") } else { name };
-        writer.write_record(
-            std::iter::once("step".to_owned()).chain(ports.iter().flat_map(Port::columns).map(as_text)),
-        )?;
+        writer.write_record(std::iter::once(STEP.to_owned()).chain(headings(ports)))?;
         Ok(CsvWriter { ports, writer, step: 0 })
     }
 
     pub fn write(&mut self, row: &[Value]) -> io::Result<()> {
-        let types = self.ports.iter().flat_map(|port| std::iter::repeat_n(&port.ty, port.elements));
-        let fields = row.iter().zip(types).map(|(value, ty)| format_value(*value, ty));
-        self.writer.write_record(std::iter::once(self.step.to_string()).chain(fields))?;
+        self.writer.write_record(std::iter::once(self.step.to_string()).chain(fields(self.ports, row)))?;
         self.step += 1;
         Ok(())
     }

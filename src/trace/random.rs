@@ -2,32 +2,49 @@
 
 use fastrand::Rng;
 
-use crate::value::{self, Fit, Int, Port, Type, Value};
+use crate::value::{self, Fit, Int, Port, Type, Value, column_types};
 
 /// Every so many steps each input gets a new pace, so that both quick changes and long holds occur.
 const PHASE: u64 = 64;
 /// The mean number of steps for which a value may hold.
 const PACES: [u32; 5] = [1, 1, 3, 10, 60];
+/// A long wait may need an input to stay as it is for good.
+const STEADY_PACES: [u32; 6] = [1, 2, 6, 40, u32::MAX, u32::MAX];
 
 pub struct RandomStimulus {
     random: Rng,
     inputs: Vec<Input>,
     thresholds: Vec<f64>,
-    step: u64,
+    /// Numbers that the chart has just compared.
+    hints: Vec<f64>,
+    /// The steps so far, unless the paces are to stay as they are.
+    step: Option<u64>,
 }
 
 struct Input {
     ty: Type,
-    value: Value,
+    /// `None` if the next step is to choose one.
+    value: Option<Value>,
     pace: u32,
 }
 
 impl RandomStimulus {
     /// Values at and beside `thresholds` come up often.
     pub fn new(ports: &[Port], thresholds: Vec<f64>, seed: u64) -> RandomStimulus {
-        let types = ports.iter().flat_map(|port| std::iter::repeat_n(&port.ty, port.elements));
-        let inputs = types.map(|ty| Input { ty: ty.clone(), value: ty.default_value(), pace: 1 }).collect();
-        RandomStimulus { random: Rng::with_seed(seed), inputs, thresholds, step: 0 }
+        let inputs = column_types(ports).map(|ty| Input { ty: ty.clone(), value: None, pace: 1 }).collect();
+        RandomStimulus { random: Rng::with_seed(seed), inputs, thresholds, hints: Vec::new(), step: Some(0) }
+    }
+
+    /// Goes on from the row `last`, with some of its values changed and with paces that stay.
+    pub fn branch_from(&mut self, last: &[Value], hints: &[f64]) {
+        let (changes, is_frozen) = (self.random.u8(..=4), self.random.u8(..6) == 0);
+        for (place, input) in self.inputs.iter_mut().enumerate() {
+            input.value = last.get(place).copied().filter(|_| self.random.u8(..4) >= changes);
+            let pace = STEADY_PACES[self.random.u32(..STEADY_PACES.len() as u32) as usize];
+            input.pace = if is_frozen { u32::MAX } else { pace };
+        }
+        hints.clone_into(&mut self.hints);
+        self.step = None;
     }
 }
 
@@ -38,10 +55,11 @@ fn random_value(random: &mut Rng, ty: &Type, thresholds: &[f64]) -> Value {
             Value::int(enumeration.members[random.u32(..enumeration.members.len() as u32) as usize].1)
         }
         _ if ty.format().width == 1 => ty.decode(random.bool().into()),
-        (_, 0..4) if !thresholds.is_empty() => near(
-            thresholds[random.u32(..thresholds.len() as u32) as usize]
-                + [0.0, 0.0, -1.0, 1.0][random.u32(..4) as usize],
-        ),
+        (_, 0..4) if !thresholds.is_empty() => {
+            let unit = if random.bool() { 1.0 } else { 2f64.powi(-ty.format().fraction) };
+            let threshold = thresholds[random.u32(..thresholds.len() as u32) as usize];
+            near(threshold + [0.0, 0.0, -unit, unit][random.u32(..4) as usize])
+        }
         (_, 0..6) => near(f64::from(random.i32(-1..=4))),
         (Type::Float(_), 6) => near(f64::from(random.i32(-20..=300))),
         (Type::Float(_), _) => near((random.f64() - 0.3) * 10f64.powi(random.i32(0..=3))),
@@ -56,14 +74,16 @@ impl Iterator for RandomStimulus {
 
     fn next(&mut self) -> Option<Vec<Value>> {
         for input in &mut self.inputs {
-            if self.step.is_multiple_of(PHASE) {
+            if self.step.is_some_and(|step| step.is_multiple_of(PHASE)) {
                 input.pace = PACES[self.random.u32(..PACES.len() as u32) as usize];
             }
-            if self.step == 0 || self.random.u32(..input.pace) == 0 {
-                input.value = random_value(&mut self.random, &input.ty, &self.thresholds);
+            if input.value.is_none() || self.random.u32(..input.pace) == 0 {
+                let favoured =
+                    if !self.hints.is_empty() && self.random.bool() { &self.hints } else { &self.thresholds };
+                input.value = Some(random_value(&mut self.random, &input.ty, favoured));
             }
         }
-        self.step += 1;
-        Some(self.inputs.iter().map(|input| input.value).collect())
+        self.step = self.step.map(|step| step + 1);
+        self.inputs.iter().map(|input| input.value).collect()
     }
 }

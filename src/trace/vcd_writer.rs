@@ -90,6 +90,16 @@ impl<'a, W: Write> VcdWriter<'a, W> {
         self.edge(sample)
     }
 
+    /// A cycle that is no step. If `at_once`, the registers take their values before its edge.
+    pub fn write_idle(&mut self, inputs: &[Value], sample: &Sample, at_once: bool) -> io::Result<()> {
+        self.set_clock(false)?;
+        self.set_ports(0, &self.interface.inputs, inputs)?;
+        if at_once {
+            self.set_registers(sample)?;
+        }
+        self.edge(sample)
+    }
+
     /// One more edge, before which the results of the last step can be sampled.
     pub fn finish(mut self) -> io::Result<()> {
         self.set_clock(false)?;
@@ -99,8 +109,12 @@ impl<'a, W: Write> VcdWriter<'a, W> {
     }
 
     fn edge(&mut self, sample: &Sample) -> io::Result<()> {
-        let (interface, first) = (self.interface, self.interface.inputs.len());
         self.set_clock(true)?;
+        self.set_registers(sample)
+    }
+
+    fn set_registers(&mut self, sample: &Sample) -> io::Result<()> {
+        let (interface, first) = (self.interface, self.interface.inputs.len());
         if self.layout.early_outputs {
             // They now show the next step, whose inputs are not known yet.
             (first..first + interface.outputs.len())

@@ -37,6 +37,10 @@ pub struct Sample {
 }
 
 impl Port {
+    pub fn flag(name: &str) -> Port {
+        Port { name: name.to_owned(), ty: Type::Bool, elements: 1 }
+    }
+
     /// What a CSV file calls each element: `x`, or `x(1)`, `x(2)`, ...
     pub fn columns(&self) -> impl Iterator<Item = String> {
         (1..=self.elements)
@@ -44,7 +48,22 @@ impl Port {
     }
 }
 
+/// The type of each element of a row.
+pub fn column_types(ports: &[Port]) -> impl Iterator<Item = &Type> {
+    ports.iter().flat_map(|port| std::iter::repeat_n(&port.ty, port.elements))
+}
+
 impl Interface {
+    /// Of the inputs, and of the outputs.
+    pub fn column_names(&self) -> (Vec<String>, Vec<String>) {
+        [&self.inputs, &self.outputs].map(|ports| ports.iter().flat_map(Port::columns).collect()).into()
+    }
+
+    /// A row in which every input has its default value.
+    pub fn idle_inputs(&self) -> Vec<Value> {
+        column_types(&self.inputs).map(Type::default_value).collect()
+    }
+
     /// The length of a row of outputs.
     pub fn output_columns(&self) -> usize {
         self.outputs.iter().map(|port| port.elements).sum()

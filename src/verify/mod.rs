@@ -1,220 +1,187 @@
 //! Runs the interpreter and a simulator on one stimulus, and compares their waveforms and prints.
 
 mod bus;
+mod mismatch;
+mod page;
+mod script;
+mod signals;
+mod testbench;
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::Path;
+use std::sync::OnceLock;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
+use tempfile::TempDir;
 
+pub use page::{History, page};
+pub use testbench::testbench;
+
+use self::mismatch::Timeline;
+use self::script::{Cycle, Played, Script};
+use self::signals::Signals;
+use crate::bus::Bus;
 use crate::chart::Chart;
-use crate::diagnostic::Diagnostic;
-use crate::emit::{BENCH, Bench, Hardware, INSTANCE, Outputs, PRINTS_BEGIN, PRINTS_END, STIMULUS_FILE, WAVEFORM_FILE};
-use crate::interp::Interpreter;
-use crate::tools::{Simulation, Simulator, ToolError};
-use crate::trace::{Layout, Stimulus, VcdWriter, format_value};
-use crate::value::{Int, Port, Sample, Value};
-use crate::wave::{Comparison, Mismatch, Moment, Verdict, Waveform};
+use crate::emit::{BENCH, Bench, Hardware, PRINTS_BEGIN, PRINTS_END, STIMULUS_FILE, WAVEFORM_FILE};
+use crate::tools::{Executable, Simulation, Simulator, ToolError};
+use crate::trace::{Expectation, Stimulus, StimulusWriter};
 
 const EXPECTED_FILE: &str = "expected.vcd";
+/// The stimulus as `--stimulus` reads it.
+const REPLAY_FILE: &str = "stimulus.csv";
 
-#[derive(Debug, PartialEq, Eq)]
-pub enum Outcome {
-    Same {
-        steps: u64,
-    },
-    /// With the report for the user.
-    Differs(String),
+/// A design in a simulator. It is built once, however many trials it has.
+pub struct Subject {
+    pub hardware: Hardware,
+    bus: Option<Bus>,
+    simulator: Simulator,
+    folder: TempDir,
+    executable: OnceLock<Result<Executable, ToolError>>,
 }
 
-pub struct Verification<'a> {
+pub struct Trial<'a> {
     pub chart: &'a Chart,
-    pub hardware: &'a Hardware,
-    pub simulator: Simulator,
-    /// Where all the files go.
-    pub folder: &'a Path,
+    pub stimulus: Stimulus<'a>,
+    pub expectation: Option<Expectation>,
     /// Random inputs know nothing of what a chart expects, so errors that the hardware survives only warn.
     pub tolerant: bool,
+    /// Of the stalls and resets.
+    pub seed: u64,
+    /// Where the trial's files go.
+    pub folder: &'a Path,
+    /// Whether to keep a [`History`].
+    pub record: bool,
 }
 
-impl Verification<'_> {
-    pub fn run(&self, stimulus: Stimulus, warnings: &mut Vec<Diagnostic>) -> Result<Outcome> {
-        let layout = self.layout();
-        let (steps, printed) = self.interpret(stimulus, &layout, warnings)?;
-        let bench = Bench(self.hardware).source();
-        let sources = self.hardware.write_with_bench(&bench, self.folder)?;
-        // A waveform from an earlier run must not stand in for one that the simulator fails to write.
-        File::create(self.folder.join(WAVEFORM_FILE))?;
-        let said = self.simulator.run(&Simulation {
-            folder: self.folder,
-            sources,
-            top: BENCH,
-            waveform: Some(WAVEFORM_FILE),
-        })?;
-        let unusable = |reason: String| ToolError::Failed {
-            program: self.simulator.name().to_owned(),
-            reason,
-            output: String::new(),
+pub struct Findings {
+    pub played: Played,
+    /// The report of the first difference between the hardware and the interpreter.
+    pub mismatch: Option<String>,
+    /// See [`Expectation::finish`].
+    pub logged: Option<Result<String, String>>,
+    pub history: Option<History>,
+}
+
+/// What is kept of the interpreter's cycles as they pass.
+struct Notes<'a> {
+    timeline: Timeline,
+    /// The text of each cycle that prints.
+    printed: Vec<(usize, String)>,
+    replay: StimulusWriter<'a, BufWriter<File>>,
+    expectation: Option<Expectation>,
+    history: Option<History>,
+}
+
+impl Findings {
+    pub fn passed(&self) -> bool {
+        self.mismatch.is_none() && !matches!(self.logged, Some(Err(_)))
+    }
+}
+
+impl Subject {
+    pub fn new(hardware: Hardware, bus: Option<Bus>, simulator: Simulator, folder: TempDir) -> Subject {
+        Subject { hardware, bus, simulator, folder, executable: OnceLock::new() }
+    }
+
+    /// Where its sources are written.
+    pub fn folder(&self) -> &Path {
+        self.folder.path()
+    }
+
+    pub fn verify(&self, trial: Trial) -> Result<Findings> {
+        let Trial { chart, stimulus, expectation, tolerant, seed, folder, record } = trial;
+        let signals = Signals::new(chart, &self.hardware, self.bus.is_some());
+        let script = Script::new(chart, &self.hardware, tolerant, seed)?;
+        let mut notes = Notes {
+            timeline: Timeline::new(),
+            printed: Vec::new(),
+            replay: StimulusWriter::new(create(folder, REPLAY_FILE)?, &self.hardware.interface, true)?,
+            expectation,
+            history: record.then(|| History::new(chart, &signals, &script)),
         };
-        let report = self.compare_waveforms(&layout).map_err(|error| unusable(error.to_string()))?;
-        let said = String::from_utf8_lossy(&said);
-        let between_marks = said.split_once(PRINTS_BEGIN).and_then(|(_, rest)| rest.rsplit_once(PRINTS_END));
-        let (simulated, _) = between_marks.ok_or_else(|| unusable("the test bench did not finish".to_owned()))?;
-        Ok(report
-            .or_else(|| self.compare_prints(&printed, simulated))
-            .map_or(Outcome::Same { steps }, Outcome::Differs))
+        let mut note = |cycle: &Cycle| notes.add(chart, &signals, cycle);
+        let (played, simulated) = match self.bus {
+            Some(bus) => self.drive(bus, script, stimulus, &signals, folder, &mut note)?,
+            None => self.simulate(script, stimulus, &signals, folder, &mut note)?,
+        };
+        let Notes { timeline, printed, replay, expectation, mut history } = notes;
+        replay.finish()?;
+        let simulator = self.simulator.name();
+        let mismatch = match &simulated {
+            Simulated::BusFault(fault) => {
+                history.iter_mut().for_each(|history| history.finish(&timeline, None));
+                Some(format!("mismatch on the bus\n  {fault}"))
+            }
+            Simulated::Waves { said } => {
+                let found = mismatch::in_waves(folder, &signals, &timeline, simulator)?;
+                history.iter_mut().for_each(|history| history.finish(&timeline, found.as_ref()));
+                let prints = said.as_deref().map(|said| self.prints_in(said)).transpose()?;
+                found.map(|found| found.report).or_else(|| mismatch::in_prints(&printed, prints?, &timeline, simulator))
+            }
+        };
+        Ok(Findings { played, mismatch, logged: expectation.map(Expectation::finish).transpose()?, history })
     }
 
-    fn create(&self, name: &str) -> Result<BufWriter<File>> {
-        File::create(self.folder.join(name)).map(BufWriter::new).with_context(|| format!("cannot write {name}"))
-    }
-
-    /// The chart never overruns, so the output that says so is to stay low.
-    fn padded(&self, mut sample: Sample) -> Sample {
-        sample.outputs.resize(self.hardware.interface.output_columns(), Value::int(false));
-        sample
-    }
-
-    fn layout(&self) -> Layout {
-        let manifest = &self.hardware.manifest;
-        Layout {
-            scope: INSTANCE.to_owned(),
-            clock: manifest.clock.clone(),
-            names: manifest
-                .ports
-                .iter()
-                .map(|port| port.hdl.clone())
-                .chain(manifest.regions.iter().map(|region| region.hdl.clone()))
-                .collect(),
-            codes: manifest.regions.iter().map(|region| region.codes()).collect(),
-            early_outputs: self.hardware.options.outputs == Outputs::Combinational,
-        }
-    }
-
-    /// Writes the bench's stimulus and the expected waveform. Returns the number of steps, and what each printed.
-    fn interpret(
+    /// Writes both waveforms.
+    fn simulate(
         &self,
+        script: Script,
         stimulus: Stimulus,
-        layout: &Layout,
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Result<(u64, Vec<(u64, String)>)> {
-        let interface = &self.hardware.interface;
-        let mut interpreter = Interpreter::new(self.chart, self.tolerant)?;
-        let mut rows = self.create(STIMULUS_FILE)?;
-        let mut expected =
-            VcdWriter::new(self.create(EXPECTED_FILE)?, interface, layout, &self.padded(interpreter.sample()))?;
-        let (mut steps, mut printed) = (0, Vec::new());
-        for inputs in stimulus {
-            let inputs = inputs?;
-            let sample = self.padded(interpreter.step(&inputs)?);
-            writeln!(rows, "{}", Bench(self.hardware).row(&inputs))?;
-            expected.write(&inputs, &sample)?;
-            printed.extend((!sample.printed.is_empty()).then_some((steps, sample.printed)));
-            steps += 1;
-        }
-        warnings.extend(interpreter.tolerated().cloned());
+        signals: &Signals,
+        folder: &Path,
+        note: &mut dyn FnMut(&Cycle) -> Result<()>,
+    ) -> Result<(Played, Simulated)> {
+        let (bench, mut rows) = (Bench(&self.hardware), create(folder, STIMULUS_FILE)?);
+        let mut expected = signals.writer(create(folder, EXPECTED_FILE)?, &script.start())?;
+        let played = script.play(stimulus, &mut |cycle| {
+            writeln!(rows, "{}", bench.row(cycle.control, cycle.inputs))?;
+            signals.write(&mut expected, cycle)?;
+            note(cycle)
+        })?;
         rows.flush()?;
         expected.finish()?;
-        Ok((steps, printed))
+        let said = self.executable.get_or_init(|| self.build()).as_ref().map_err(ToolError::clone)?.run(folder)?;
+        Ok((played, Simulated::Waves { said: Some(String::from_utf8_lossy(&said).into_owned()) }))
     }
 
-    fn compare_waveforms(&self, layout: &Layout) -> Result<Option<String>> {
-        let (mut expected, mut simulated) =
-            (Waveform::open(&self.folder.join(EXPECTED_FILE))?, Waveform::open(&self.folder.join(WAVEFORM_FILE))?);
-        let pair = |name: &String| {
-            let places = expected.find(&[INSTANCE, name]).zip(simulated.find(&[INSTANCE, name]));
-            places.ok_or_else(|| anyhow!("its waveform has no signal `{name}`"))
-        };
-        let pairs = layout.names.iter().map(pair).collect::<Result<_>>()?;
-        let comparison = Comparison::against_expected(pairs, pair(&layout.clock)?);
-        match comparison.run(&mut expected, &mut simulated)? {
-            Verdict::Same(_) => Ok(None),
-            Verdict::Incomplete(..) => Err(anyhow!("its waveform does not have a clock edge for each step")),
-            Verdict::Differs(mismatch) => {
-                let (rows, column) = (mismatch.window.rows.iter(), mismatch.window.column);
-                let values: Vec<_> = rows.map(|row| row.values.each_ref().map(|side| side[column].as_str())).collect();
-                Ok(Some(self.describe(layout, &mismatch, &values)))
-            }
-        }
+    fn build(&self) -> Result<Executable, ToolError> {
+        let (bench, folder) = (Bench(&self.hardware).recording(), self.folder());
+        let sources = self.hardware.write_with_bench(&bench, folder).map_err(|error| self.unusable(error))?;
+        self.simulator.build(&Simulation { folder, sources, top: BENCH, waveform: Some(WAVEFORM_FILE) })
     }
 
-    /// `values` has each signal's bits in the interpreter and in the simulator.
-    fn describe(&self, layout: &Layout, mismatch: &Mismatch, values: &[[&str; 2]]) -> String {
-        let (interface, simulator) = (&self.hardware.interface, self.simulator.name());
-        let ports: Vec<&Port> = interface.inputs.iter().chain(&interface.outputs).collect();
-        // Edge 0 is the reset. Registers show a step one edge after its inputs.
-        let lag = |signal: &usize| {
-            1 + u64::from(*signal >= ports.len() || (*signal >= interface.inputs.len() && !layout.early_outputs))
-        };
-        let longest = mismatch.pairs.iter().map(lag).max().unwrap_or(1);
-        let Moment::Edge(edge) = mismatch.moment else { unreachable!("the comparison has a clock") };
-        let mut report = edge
-            .checked_sub(longest)
-            .map_or("mismatch after reset".to_owned(), |step| format!("mismatch at step {step}"));
-        let state = |region: usize, bits: &str| {
-            let value = layout.codes[region]
-                .iter()
-                .position(|code| !bits.contains('x') && code.trim_start_matches('0') == bits.trim_start_matches('0'));
-            value.map_or(Some(format!("the illegal code {bits}")), |value| interface.regions[region].state_path(value))
-        };
-        let overrun = (interface.outputs.len() > self.chart.outputs.len()).then(|| ports.len() - 1);
-        for &signal in mismatch.pairs.iter().filter(|signal| lag(signal) == longest) {
-            let (name, [expected, found]) = match signal.checked_sub(ports.len()) {
-                None => (&ports[signal].name, values[signal].map(|bits| port_text(ports[signal], bits))),
-                Some(region) => (
-                    &layout.names[signal],
-                    values[signal].map(|bits| state(region, bits).unwrap_or("no state".to_owned())),
-                ),
-            };
-            report += &format!("\n  {name}: the interpreter has {expected}, {simulator} has {found}");
-            if Some(signal) == overrun {
-                report += "; the step needs more than `--max-iterations` allows";
-            }
-        }
-        for (side, name) in ["the interpreter", simulator].into_iter().enumerate() {
-            let active: Vec<String> = values[ports.len()..]
-                .iter()
-                .enumerate()
-                .filter_map(|(region, bits)| state(region, bits[side]))
-                .collect();
-            let when = if longest == 1 { "before" } else { "after" };
-            report += &format!(
-                "\n  active {when} the step in {name}: {}",
-                if active.is_empty() { "none".to_owned() } else { active.join(", ") }
-            );
-        }
-        report
+    fn prints_in<'t>(&self, said: &'t str) -> Result<&'t str, ToolError> {
+        let between_marks = said.split_once(PRINTS_BEGIN).and_then(|(_, rest)| rest.rsplit_once(PRINTS_END));
+        between_marks.map(|(prints, _)| prints).ok_or_else(|| self.unusable("the test bench did not finish"))
     }
 
-    fn compare_prints(&self, printed: &[(u64, String)], mut simulated: &str) -> Option<String> {
-        let start = |text: &str| text.chars().take(80).collect::<String>();
-        let simulator = self.simulator.name();
-        for (step, text) in printed {
-            let Some(rest) = simulated.strip_prefix(text.as_str()) else {
-                return Some(format!(
-                    "mismatch at step {step}\n  the interpreter prints {:?}, {simulator} prints {:?}",
-                    start(text),
-                    start(simulated)
-                ));
-            };
-            simulated = rest;
-        }
-        (!simulated.is_empty())
-            .then(|| format!("mismatch in the prints\n  only {simulator} prints {:?}", start(simulated)))
+    fn unusable(&self, reason: impl ToString) -> ToolError {
+        ToolError::failed(self.simulator.name(), reason, "")
     }
 }
 
-/// The real-world values in a port's bits, or the bits themselves if some are unknown.
-fn port_text(port: &Port, bits: &str) -> String {
-    let width = port.ty.format().width as usize;
-    let padded = "0".repeat((width * port.elements).saturating_sub(bits.len())) + bits;
-    let element = |bits: &[u8]| {
-        Some(format_value(port.ty.decode(Int::from_str_radix(str::from_utf8(bits).ok()?, 2).ok()?), &port.ty))
-    };
-    match padded.as_bytes().rchunks(width).map(element).collect::<Option<Vec<String>>>() {
-        Some(elements) if port.elements == 1 => elements.concat(),
-        Some(elements) => format!("[{}]", elements.join(" ")),
-        None => format!("the bits {bits}"),
+enum Simulated {
+    /// Both waveforms are written. Through a bus, the simulator says nothing.
+    Waves {
+        said: Option<String>,
+    },
+    BusFault(String),
+}
+
+impl Notes<'_> {
+    fn add(&mut self, chart: &Chart, signals: &Signals, cycle: &Cycle) -> Result<()> {
+        if let Some(row) = cycle.row {
+            self.replay.write(self.timeline.steps(), row)?;
+            self.expectation.iter_mut().try_for_each(|expectation| expectation.check(&cycle.sample.outputs))?;
+        }
+        let place = self.timeline.add(cycle);
+        self.printed.extend(Some((place, cycle.sample.printed.clone())).filter(|(_, text)| !text.is_empty()));
+        self.history.iter_mut().for_each(|history| history.add(chart, signals, cycle));
+        Ok(())
     }
+}
+
+fn create(folder: &Path, name: &str) -> Result<BufWriter<File>> {
+    File::create(folder.join(name)).map(BufWriter::new).with_context(|| format!("cannot write {name}"))
 }

@@ -13,7 +13,7 @@ mod time;
 mod waveform;
 
 pub use compare::{
-    Comparison, Coverage, Edge, Mismatch, Moment, Row, Rules, Shortfall, Start, Timing, UnknownBits, Verdict,
+    Comparison, Coverage, Edge, Mismatch, Moment, Row, Rules, Shortfall, Start, Timing, UnknownBits, Verdict, Window,
 };
 pub use pairing::{Pairing, Selection};
 pub use pattern::{Pattern, Rename};

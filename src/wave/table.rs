@@ -5,7 +5,7 @@ const GAP: &str = "  ";
 
 pub struct TableSignal {
     pub name: String,
-    /// For each side, a text for each column.
+    /// For each side, a text for each column. With none for the second, the first stands for both.
     pub cells: [Vec<String>; 2],
     /// For each column, whether to point at it.
     pub marked: Vec<bool>,
@@ -28,6 +28,10 @@ pub fn lay_out(corner: &str, headings: &[String], sides: [&str; 2], signals: &[T
     };
     let mut lines = vec![line([corner, ""], headings)];
     for signal in signals {
+        if signal.cells[1].is_empty() {
+            lines.push(line([&signal.name, ""], &signal.cells[0]));
+            continue;
+        }
         let both = [line([&signal.name, sides[0]], &signal.cells[0]), line(["", sides[1]], &signal.cells[1])];
         let mark = |(column, is_marked): (usize, &bool)| {
             let width = both.iter().filter_map(|line| line.get(LABELS + column)).map(|it| it.chars().count()).max();

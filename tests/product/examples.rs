@@ -5,10 +5,8 @@ fn verify_examples_in(simulator: &str) {
         let (folder, name) = Folder::holding(path);
         let styles = ["", "--outputs combinational", "--reset async", "--no-ce --outputs combinational --reset async"];
         for (encoding, style) in ["auto", "binary", "onehot", "gray"].into_iter().zip(styles) {
-            folder
-                .sf2hdl(&format!("verify {name} --sim {simulator} --encoding {encoding} {style}"))
-                .exits(0)
-                .says("for 1000 steps");
+            let flags = format!("--sim {simulator} --encoding {encoding} {style} --min-coverage 100");
+            folder.sf2hdl(&format!("verify {name} {flags}")).exits(0).says("matches the interpreter");
         }
     });
 }
@@ -26,6 +24,16 @@ fn every_example_passes_in_icarus() {
 #[test]
 fn every_example_passes_in_verilator() {
     verify_examples_in("verilator");
+}
+
+#[test]
+fn every_example_is_proved_equal_to_its_unoptimised_design() {
+    for_each_file(files("examples", &["chart", "mdl"]), |path| {
+        let (folder, name) = Folder::holding(path);
+        for style in ["", "--encoding onehot --outputs combinational", "--encoding gray --reset async --no-ce"] {
+            folder.sf2hdl(&format!("prove {name} {style} --timeout 600")).exits(0).says("proved: ");
+        }
+    });
 }
 
 #[test]

@@ -60,6 +60,13 @@ impl Folder {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
+    #[track_caller]
+    pub fn replace(&self, name: &str, from: &str, to: &str) {
+        let text = self.read(name);
+        assert!(text.contains(from), "{text}");
+        self.write(name, text.replace(from, to));
+    }
+
     pub fn run(&self, command: &mut Command) -> Run {
         let done = command.current_dir(self.0.path()).output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
@@ -127,4 +134,23 @@ pub fn for_each_file(files: Vec<PathBuf>, test: impl Fn(&Path) + Sync) {
     });
     let failed = failed.into_inner().unwrap();
     assert!(failed.is_empty(), "{failed:#?}");
+}
+
+pub const COUNTER: &str = "chart Counter {
+  input go : boolean
+  output n : uint8
+  default -> Idle
+  state Idle
+  state Busy { entry: n = n + 3; fprintf('n is %d\\n', n); }
+  Idle -> Busy : [go]
+  Busy -> Idle
+}";
+
+/// The counter, a stimulus `in.csv`, and its HDL with `from` replaced by `to`.
+pub fn broken_counter(language: &str, flags: &str, from: &str, to: &str) -> Folder {
+    let folder = Folder::with("counter.chart", COUNTER);
+    folder.write("in.csv", "go\n0\n0\n1\n0\n1\n0\n");
+    folder.sf2hdl(&format!("compile counter.chart --lang {language} {flags}")).exits(0);
+    folder.replace(if language == "vhdl" { "Counter.vhd" } else { "Counter.v" }, from, to);
+    folder
 }

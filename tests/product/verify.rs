@@ -2,27 +2,11 @@
 
 use std::process::Command;
 
-use crate::support::Folder;
-
-const COUNTER: &str = "chart Counter {
-  input go : boolean
-  output n : uint8
-  default -> Idle
-  state Idle
-  state Busy { entry: n = n + 3; fprintf('n is %d\\n', n); }
-  Idle -> Busy : [go]
-  Busy -> Idle
-}";
+use crate::support::{COUNTER, Folder, Run, broken_counter};
 
 /// Verifies the counter's HDL with `from` replaced by `to`.
-fn verify_broken(simulator: &str, flags: &str, from: &str, to: &str) -> crate::support::Run {
-    let folder = Folder::with("counter.chart", COUNTER);
-    folder.write("in.csv", "go\n0\n0\n1\n0\n1\n0\n");
-    let (language, file) = if simulator == "ghdl" { ("vhdl", "Counter.vhd") } else { ("verilog", "Counter.v") };
-    folder.sf2hdl(&format!("compile counter.chart --lang {language} {flags}")).exits(0);
-    let text = folder.read(file);
-    assert!(text.contains(from), "{text}");
-    folder.write(file, text.replace(from, to));
+fn verify_broken(simulator: &str, flags: &str, from: &str, to: &str) -> Run {
+    let folder = broken_counter(if simulator == "ghdl" { "vhdl" } else { "verilog" }, flags, from, to);
     folder.sf2hdl(&format!("verify counter.chart --sim {simulator} --stimulus in.csv --hdl . {flags}"))
 }
 
@@ -38,8 +22,49 @@ fn a_wrong_output_is_found_in_every_simulator() {
             "mismatch at step 2\n  n: the interpreter has 3, {name} has 2\n  \
              active after the step in the interpreter: Busy\n  active after the step in {name}: Busy\n"
         );
-        assert_eq!(report, expected);
+        assert!(report.starts_with(&expected), "{report}");
     }
+}
+
+#[test]
+fn a_mismatch_shows_the_steps_around_it() {
+    insta::assert_snapshot!(verify_broken("icarus", "", "+ 9'd3", "+ 9'd2").out);
+}
+
+#[test]
+fn a_register_that_ignores_the_enable_is_found() {
+    for flags in ["", "--outputs combinational", "--reset async"] {
+        let folder = broken_counter("verilog", flags, "if (ce)", "if (1)");
+        let run = folder.sf2hdl(&format!("verify counter.chart --sim icarus --hdl . {flags}"));
+        run.exits(1).says("mismatch in a stall, with the enable low, before step");
+    }
+}
+
+#[test]
+fn a_register_that_is_only_cleared_at_power_up_is_found() {
+    for flags in ["", "--no-ce", "--no-ce --reset async"] {
+        let folder = broken_counter("verilog", flags, "n_reg <= 8'd0;", "");
+        folder.write("Counter.v", folder.read("Counter.v").replace("endmodule", "initial n_reg = 0;\nendmodule"));
+        let run = folder.sf2hdl(&format!("verify counter.chart --sim icarus --stimulus in.csv --hdl . {flags}"));
+        run.exits(1).says("mismatch after the reset before step 0, when the stimulus is played again");
+    }
+}
+
+#[test]
+fn a_reset_that_waits_for_the_clock_is_no_asynchronous_one() {
+    let folder = broken_counter("vhdl", "--reset async", "if reset = '1' then", "if reset = '1' and clk = '1' then");
+    let run = folder.sf2hdl("verify counter.chart --stimulus in.csv --hdl . --reset async");
+    run.exits(1).says("mismatch after the reset before step 0").says("n: the interpreter has 0, GHDL has 6");
+}
+
+#[test]
+fn the_kept_stimulus_repeats_a_random_run() {
+    let folder = broken_counter("verilog", "", "8'd255", "8'd254");
+    let first = |flags: &str| {
+        let run = folder.sf2hdl(&format!("verify counter.chart --sim icarus --hdl . {flags}")).exits(1);
+        run.out.lines().take(2).collect::<String>()
+    };
+    assert_eq!(first("--seed 7 --keep kept"), first("--stimulus kept/stimulus.csv"));
 }
 
 #[test]
@@ -137,6 +162,6 @@ fn the_kept_waveforms_compare_the_same_way_with_diff() {
         folder.sf2hdl(&format!("verify counter.chart --sim {simulator} --steps 20 --keep {simulator}")).exits(0);
         let command =
             format!("diff {simulator}/expected.vcd {simulator}/simulated.vcd --clock clk --common --ignore-unknown");
-        folder.sf2hdl(&command).exits(0).says("at 22 clock edges");
+        folder.sf2hdl(&command).exits(0).says("no difference");
     }
 }

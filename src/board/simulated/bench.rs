@@ -60,7 +60,8 @@ impl Bench {
             text: render(template, &values),
         };
         let sources = hardware.write_with_bench(&bench, folder)?;
-        let mut process = simulator.start(&Simulation { folder, sources, top: BENCH, waveform: None })?;
+        let mut process =
+            simulator.build(&Simulation { folder, sources, top: BENCH, waveform: None })?.start(folder)?;
 
         let (stdin, stderr) = process.stdin.take().zip(process.stderr.take()).expect("both are piped");
         // A thread takes the answers, so that a long queue of commands cannot fill both pipes.
@@ -104,8 +105,7 @@ impl Bench {
                 None => said.push(line),
             }
         }
-        let (program, reason) = (self.simulator.name().to_owned(), "the simulation ended early".to_owned());
-        Err(ToolError::Failed { program, reason, output: said.join("\n") }.into())
+        Err(ToolError::failed(self.simulator.name(), "the simulation ended early", &said.join("\n")).into())
     }
 
     /// Holds the inputs for some clocks, and returns the outputs before the last.

@@ -30,6 +30,7 @@ impl Checker<'_> {
         let separator = if span.text().trim().is_empty() { "" } else { ": " };
         let segment = Segment {
             caption: format!("{}{separator}{}", outline.arrow(id, false), span.text().trim()),
+            arrow: outline.arrow(id, true),
             drawn: id,
             guard: guard.unwrap_or(Expr::boolean(true)),
             span,

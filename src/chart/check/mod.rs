@@ -9,6 +9,7 @@ mod built_in;
 mod c_operators;
 mod call;
 mod change;
+mod condition;
 mod data;
 mod events;
 mod expression;
@@ -59,6 +60,8 @@ pub struct ModelOptions {
     pub parameters: Vec<(String, String)>,
     /// The step size in seconds.
     pub sample_time: Option<f64>,
+    /// Conditions in the chart's language, to be checked with it.
+    pub(crate) conditions: Vec<String>,
 }
 
 /// The checked chart and its warnings, or all that is wrong with it.
@@ -221,6 +224,7 @@ impl<'a> Checker<'a> {
         }
         self.attempt(Self::call_kernel);
         self.declare_outputs();
+        self.check_conditions();
         self.link_states();
         self.warn_of_dead_transition_actions();
         self.add_entry_resets();

@@ -9,8 +9,12 @@ use crate::diagnostic::{Code, Diagnostic, Source, Span, closest};
 use crate::model::{Language, Parent, Text};
 use crate::value::Type;
 
-fn option_span(flag: &str, name: &str, value: &str) -> Span {
-    Span::whole(Source { file: format!("{flag} {name}").into(), text: value.to_owned(), ..Source::default() })
+pub(super) fn option_span(flag: &str, name: &str, value: &str) -> Span {
+    Span::whole(Source {
+        file: format!("{flag} {name}").trim_end().into(),
+        text: value.to_owned(),
+        ..Source::default()
+    })
 }
 
 impl Checker<'_> {

@@ -1,0 +1,58 @@
+//! `compile`, and the hardware that it shares with `verify` and `prove`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+
+use super::arguments::CompileFlags;
+use super::output::{Output, create_folder, refuse_overlap};
+use crate::coverage::Purpose;
+use crate::emit::Hardware;
+use crate::{Chart, HardwareOptions, verify};
+
+/// With the sources in `edited`, if that is given, in place of fresh ones.
+pub fn build(chart: &Chart, options: &HardwareOptions, edited: Option<&Path>) -> Result<Hardware> {
+    let design = chart.compile(options)?;
+    super::show(design.notes());
+    let mut hardware = design.hardware;
+    edited.map_or(Ok(()), |folder| take_sources_from(folder, &mut hardware))?;
+    Ok(hardware)
+}
+
+pub fn compile(flags: &CompileFlags) -> Result<()> {
+    let chart = super::load(&flags.model)?;
+    let hardware = build(&chart, &flags.hardware.options(flags.lang), None)?;
+    let mut files = hardware.files.clone();
+    if flags.testbench {
+        let (chart, source) = (&chart.checked, flags.stimulus.source());
+        let stimulus = source.open(chart, Purpose::Verify)?;
+        let (bench, played) = verify::testbench(chart, &hardware, stimulus, source.is_random(), source.seed)?;
+        super::show(played.warning.as_slice());
+        eprintln!("{}", played.coverage.summary(chart));
+        files.extend(bench);
+    }
+    let paths: Vec<PathBuf> = files.iter().map(|file| flags.output.join(&file.name)).collect();
+    let read: Vec<&Path> = std::iter::once(flags.model.model.as_path()).chain(flags.stimulus.source().file).collect();
+    refuse_overlap(&read, paths.iter().map(PathBuf::as_path))?;
+    create_folder(&flags.output)?;
+    Output::commit(
+        files.iter().zip(&paths).map(|(file, path)| Output::with(path, &file.text)).collect::<Result<_>>()?,
+    )?;
+    paths.iter().for_each(|path| eprintln!("wrote {}", path.display()));
+    Ok(())
+}
+
+/// The manifest shows whether the folder was compiled with these ports, names and state codes.
+fn take_sources_from(folder: &Path, hardware: &mut Hardware) -> Result<()> {
+    let help = "help: give the flags that `compile` had, and a simulator for its language; a proof needs Verilog";
+    for file in &mut hardware.files {
+        let path = folder.join(&file.name);
+        let text = fs::read_to_string(&path)
+            .map_err(|error| anyhow::anyhow!("cannot read {}: {error}\n{help}", path.display()))?;
+        let is_source = hardware.manifest.files.contains(&file.name);
+        ensure!(is_source || text.lines().eq(file.text.lines()), "{} describes another design\n{help}", path.display());
+        file.text = text;
+    }
+    Ok(())
+}

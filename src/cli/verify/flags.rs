@@ -1,0 +1,103 @@
+//! The flags of `verify`, and the runs that they ask for.
+
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, value_parser};
+use indexmap::IndexSet;
+
+use crate::cli::arguments::{HardwareFlags, ModelFlags};
+use crate::cli::stimulus::{ExpectFlags, StimulusFlags};
+use crate::tools::Simulator;
+
+const MAX_SEEDS: u64 = 100_000;
+
+#[derive(Args)]
+pub struct VerifyFlags {
+    #[command(flatten)]
+    pub model: ModelFlags,
+    /// More models, for which the same flags hold
+    #[arg(value_name = "MODEL")]
+    more_models: Vec<PathBuf>,
+    /// The simulator, which also decides the language; or several, parted by commas
+    #[arg(long, value_enum, value_delimiter = ',', default_value = "ghdl")]
+    sim: Vec<Simulator>,
+    #[command(flatten)]
+    pub stimulus: StimulusFlags,
+    /// A run for each of these seeds, the last included
+    #[arg(long, value_name = "FIRST..LAST", value_parser = seeds, conflicts_with_all = ["seed", "stimulus", "expect"])]
+    seeds: Option<RangeInclusive<u64>>,
+    #[command(flatten)]
+    pub expect: ExpectFlags,
+    /// Fail if a model's runs cover a smaller share of its states or transitions
+    #[arg(long, value_name = "PERCENT", value_parser = value_parser!(u8).range(..=100))]
+    pub min_coverage: Option<u8>,
+    /// Check the HDL that `compile` wrote to this folder, as it is now, in place of fresh HDL
+    #[arg(long, value_name = "DIR")]
+    pub hdl: Option<PathBuf>,
+    /// Keep the HDL, the test bench, the stimulus and both waveforms in this folder
+    #[arg(long, value_name = "DIR")]
+    pub keep: Option<PathBuf>,
+    /// The runs to do at once [default: the number of cores]
+    #[arg(short, long, value_name = "N", value_parser = value_parser!(u16).range(1..))]
+    pub jobs: Option<u16>,
+    /// Do only the Ith of every N runs, with I from 1
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    shard: Option<(usize, usize)>,
+    /// Write the results as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    pub junit: Option<PathBuf>,
+    /// Write the results as JSON; with no file, to standard output
+    #[arg(long, value_name = "FILE")]
+    pub json: Option<Option<PathBuf>>,
+    /// Write a page with the chart, its coverage and the waves
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    #[command(flatten)]
+    pub hardware: HardwareFlags,
+}
+
+/// One run. The first two are places in [`VerifyFlags::models`] and among all pairs of a model and a simulator.
+pub struct Job {
+    pub model: usize,
+    pub subject: usize,
+    pub simulator: Simulator,
+    pub seed: u64,
+}
+
+fn seeds(text: &str) -> Result<RangeInclusive<u64>, String> {
+    let ends = text.split_once("..").and_then(|(first, last)| first.parse().ok().zip(last.parse().ok()));
+    let ends = ends.filter(|(first, last): &(u64, u64)| first <= last && last - first < MAX_SEEDS);
+    ends.map(|(first, last)| first..=last).ok_or(format!("write a range of up to {MAX_SEEDS} seeds, such as 1..20"))
+}
+
+fn shard(text: &str) -> Result<(usize, usize), String> {
+    let parts = text.split_once('/').and_then(|(part, of)| part.parse().ok().zip(of.parse().ok()));
+    parts
+        .filter(|(part, of)| (1..=*of).contains(part))
+        .ok_or("write a part and the number of parts, from 1/4 to 4/4".to_owned())
+}
+
+impl VerifyFlags {
+    pub fn models(&self) -> Vec<&Path> {
+        let all = std::iter::once(&self.model.model).chain(&self.more_models).map(PathBuf::as_path);
+        all.collect::<IndexSet<_>>().into_iter().collect()
+    }
+
+    /// All runs, whatever the shard.
+    pub fn all_jobs(&self) -> Vec<Job> {
+        let seed = self.stimulus.source().seed;
+        let simulators: IndexSet<Simulator> = self.sim.iter().copied().collect();
+        let subjects =
+            (0..self.models().len()).flat_map(|model| simulators.iter().map(move |simulator| (model, *simulator)));
+        let runs = |(subject, (model, simulator))| {
+            self.seeds.clone().unwrap_or(seed..=seed).map(move |seed| Job { model, subject, simulator, seed })
+        };
+        subjects.enumerate().flat_map(runs).collect()
+    }
+
+    pub fn share_of(&self, jobs: Vec<Job>) -> Vec<Job> {
+        let (part, of) = self.shard.unwrap_or((1, 1));
+        jobs.into_iter().skip(part - 1).step_by(of).collect()
+    }
+}

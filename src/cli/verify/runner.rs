@@ -1,0 +1,154 @@
+//! Does one run. Runs share their checked charts and built simulations.
+
+use std::path::Path;
+use std::sync::OnceLock;
+use std::time::Instant;
+
+use anyhow::Result;
+use clap::ValueEnum;
+
+use super::flags::{Job, VerifyFlags};
+use crate::cli::Failure;
+use crate::cli::compile::build;
+use crate::cli::output::{keep, scratch_folder};
+use crate::cli::stimulus::Source;
+use crate::coverage::{DEFAULT_STEPS, Purpose};
+use crate::diagnostic::counted;
+use crate::tools::Simulator;
+use crate::verify::{Findings, Subject, Trial};
+use crate::{Chart, Language, Model};
+
+type Shared<T> = OnceLock<Result<T, Failure>>;
+
+pub struct Runner<'a> {
+    flags: &'a VerifyFlags,
+    pub models: Vec<&'a Path>,
+    /// Every file that the command reads.
+    pub read: Vec<&'a Path>,
+    /// Whether the flags ask for one run in all.
+    pub is_alone: bool,
+    charts: Vec<Shared<(Model, Chart)>>,
+    subjects: Vec<Shared<Subject>>,
+}
+
+pub struct Run<'a> {
+    pub job: &'a Job,
+    /// Such as `ghdl, seed 3`.
+    pub name: String,
+    pub seed: Option<u64>,
+    pub seconds: f64,
+    /// With the verdict in words.
+    pub outcome: Result<(Findings, String), Failure>,
+}
+
+pub fn flag_value(simulator: Simulator) -> String {
+    simulator.to_possible_value().map_or(String::new(), |value| value.get_name().to_owned())
+}
+
+impl Run<'_> {
+    pub fn findings(&self) -> Option<&Findings> {
+        self.outcome.as_ref().ok().map(|(findings, _)| findings)
+    }
+
+    pub fn passed(&self) -> bool {
+        self.findings().is_some_and(Findings::passed)
+    }
+
+    pub fn message(&self) -> &str {
+        self.outcome.as_ref().map_or_else(|failure| &failure.text, |(_, verdict)| verdict)
+    }
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(flags: &'a VerifyFlags, all_jobs: &[Job]) -> Runner<'a> {
+        let models = flags.models();
+        Runner {
+            flags,
+            read: models.iter().copied().chain(flags.stimulus.source().file).chain(flags.expect.file()).collect(),
+            is_alone: all_jobs.len() == 1,
+            charts: models.iter().map(|_| OnceLock::new()).collect(),
+            subjects: (0..=all_jobs.last().map_or(0, |job| job.subject)).map(|_| OnceLock::new()).collect(),
+            models,
+        }
+    }
+
+    /// If a run has opened it.
+    pub fn opened(&self, model: usize) -> Option<&(Model, Chart)> {
+        self.charts[model].get()?.as_ref().ok()
+    }
+
+    /// A name for a model's files that no other model of the command has.
+    pub fn stem(&self, model: usize) -> String {
+        let stem = |path: &Path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let own = stem(self.models[model]);
+        let is_shared = self.models.iter().filter(|other| stem(other).eq_ignore_ascii_case(&own)).count() > 1;
+        if is_shared { format!("{own}-{}", model + 1) } else { own }
+    }
+
+    pub fn run<'j>(&self, job: &'j Job, record: bool) -> Run<'j> {
+        let (started, source) = (Instant::now(), self.source(job));
+        let outcome = self.prepare(job).and_then(|(chart, subject)| Ok(self.verify(job, chart, subject, record)?));
+        let seed = source.is_random().then_some(job.seed);
+        let name = flag_value(job.simulator) + &seed.map_or(String::new(), |seed| format!(", seed {seed}"));
+        Run { job, name, seed, seconds: started.elapsed().as_secs_f64(), outcome }
+    }
+
+    fn source(&self, job: &Job) -> Source<'a> {
+        let source = Source { seed: job.seed, ..self.flags.expect.source(&self.flags.stimulus) };
+        // A step through a bus takes many clocks.
+        let is_slow = self.flags.hardware.bus.is_some() && source.is_random();
+        Source { steps: source.steps.or(is_slow.then_some(DEFAULT_STEPS)), ..source }
+    }
+
+    fn prepare(&self, job: &Job) -> Result<(&Chart, &Subject), Failure> {
+        let flags = self.flags;
+        let open = || Ok(crate::cli::load_with_model(&flags.model.for_file(self.models[job.model]))?);
+        let (_, chart) = self.charts[job.model].get_or_init(open).as_ref().map_err(Failure::clone)?;
+        let compile = || {
+            let language = if job.simulator == Simulator::Ghdl { Language::Vhdl } else { Language::Verilog };
+            let hardware = build(chart, &flags.hardware.options(language), flags.hdl.as_deref())?;
+            Ok(Subject::new(hardware, flags.hardware.bus, job.simulator, scratch_folder()?))
+        };
+        Ok((chart, self.subjects[job.subject].get_or_init(compile).as_ref().map_err(Failure::clone)?))
+    }
+
+    fn verify(&self, job: &Job, chart: &Chart, subject: &Subject, record: bool) -> Result<(Findings, String)> {
+        let (chart, source, scratch) = (&chart.checked, self.source(job), scratch_folder()?);
+        let findings = subject.verify(Trial {
+            chart,
+            stimulus: source.open(chart, Purpose::Verify)?,
+            expectation: self.flags.expect.open(chart, source)?,
+            tolerant: source.is_random(),
+            seed: job.seed,
+            folder: scratch.path(),
+            record,
+        });
+        if let Some(folder) = &self.flags.keep {
+            let own = format!("{}-{}-{}", self.stem(job.model), flag_value(job.simulator), job.seed);
+            let folder = if self.is_alone { folder.clone() } else { folder.join(own) };
+            keep(&[subject.folder(), scratch.path()], &folder, &self.read)?;
+        }
+        let findings = findings?;
+        crate::cli::show(findings.played.warning.as_slice());
+        let verdict = self.verdict(job, subject, &findings);
+        Ok((findings, verdict))
+    }
+
+    fn verdict(&self, job: &Job, subject: &Subject, findings: &Findings) -> String {
+        let interface = &subject.hardware.interface;
+        let hardware = findings.mismatch.clone().unwrap_or_else(|| {
+            format!(
+                "{} matches the interpreter{} for {}: {}, {}",
+                job.simulator.name(),
+                self.flags.hardware.bus.map_or(String::new(), |bus| format!(" through {}", bus.name())),
+                counted(findings.played.steps as usize, "step"),
+                counted(interface.outputs.len(), "output"),
+                counted(interface.regions.len(), "state register"),
+            )
+        });
+        match &findings.logged {
+            Some(Ok(logged) | Err(logged)) => format!("{hardware}\n{logged}"),
+            None => hardware,
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Whether two designs of one chart always have the same outputs and active states.
+
+use std::time::Instant;
+
+use anyhow::Result;
+
+use super::harness::{Harness, Path};
+use super::{Means, OUT_OF_TIME, Verdict};
+use crate::Outputs;
+use crate::emit::Hardware;
+use crate::tools::Answer;
+
+const DISTURBED: &str = "the difference needs a stall or a reset, which a stimulus cannot time; `verify` tries both";
+
+pub fn equivalence(reference: &Hardware, design: &Hardware, means: Means) -> Result<Verdict> {
+    let harness = Harness::new(&[reference, design], true);
+    let differ = differences(&harness, reference, design).join("\n    || ");
+    let deadline = Instant::now() + means.time;
+    let alarms = [differ.clone(), format!("!sf_disturbed && ({differ})")];
+    let Some(circuit) = harness.build(&alarms, means.folder, deadline)? else {
+        return Ok(Verdict::Undecided(OUT_OF_TIME));
+    };
+    let mut cycles = match circuit.decide(&[0], deadline)?.remove(0) {
+        Answer::Never => return Ok(Verdict::Proved),
+        Answer::OutOfTime => return Ok(Verdict::Undecided(OUT_OF_TIME)),
+        Answer::Raised(cycles) => cycles,
+    };
+    // A counterexample of plain steps is one that `run` can replay.
+    if harness.path(&cycles).is_partial
+        && let Answer::Raised(plain) = circuit.decide(&[1], deadline)?.remove(0)
+    {
+        cycles = plain;
+    }
+    // Registers show a step in the cycle after it.
+    let is_idle_at_end = design.options.outputs == Outputs::Registered;
+    let Path { mut rows, .. } = harness.path(&cycles[..cycles.len() - usize::from(is_idle_at_end)]);
+    if rows.is_empty() {
+        rows.push(design.interface.idle_inputs().into());
+    }
+    Ok(Verdict::Refuted { rows, remark: harness.path(&cycles).is_partial.then_some(DISTURBED) })
+}
+
+/// Verilog expressions, any of which shows a difference.
+fn differences(harness: &Harness, reference: &Hardware, design: &Hardware) -> Vec<String> {
+    let (reference, design) = (&reference.manifest, &design.manifest);
+    let outputs = reference.ports.iter().zip(&design.ports).filter(|(port, _)| port.direction == "out");
+    let mut found: Vec<String> = std::iter::once("1'b0".to_owned())
+        .chain(outputs.map(|(a, b)| format!("{} != {}", harness.signal(0, &a.hdl), harness.signal(1, &b.hdl))))
+        .collect();
+    for (a, b) in reference.regions.iter().zip(&design.regions) {
+        let (first, second) = (harness.signal(0, &a.hdl), harness.signal(1, &b.hdl));
+        // A value that has no code never occurs.
+        let is = |register: &str, code: &str| {
+            if code.contains('x') { "1'b0".to_owned() } else { format!("({register} == {}'b{code})", code.len()) }
+        };
+        found.extend(a.codes().iter().zip(b.codes()).map(|(a, b)| format!("{} != {}", is(&first, a), is(&second, &b))));
+    }
+    found
+}
