@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use csv::ByteRecord;
 
-use super::{After, Input, Opened, Source, malformed, quoted, unknown_format, unreadable};
+use super::{After, FORMATS, Input, Opened, Source, malformed, quoted, unreadable};
 use crate::diagnostic::Diagnostic;
 use crate::wave::Time;
 use crate::wave::signal::{Piece, Signal};
@@ -27,7 +27,12 @@ struct Table {
 pub fn open(file: &str, start: &[u8], input: Input) -> Result<Opened, Diagnostic> {
     let first_line = start.split(|byte| matches!(byte, b'\n' | b'\r')).next().unwrap_or_default().trim_ascii();
     let delimiter = [b';', b'\t'].into_iter().find(|delimiter| first_line.contains(delimiter)).unwrap_or(b',');
-    let reader = csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(input);
+    // With one terminator, the reader's count of lines is the same for Windows files.
+    let terminator =
+        csv::Terminator::Any(if start.contains(&b'\r') && !start.contains(&b'\n') { b'\r' } else { b'\n' });
+    let mut builder = csv::ReaderBuilder::new();
+    let reader =
+        builder.delimiter(delimiter).terminator(terminator).has_headers(false).flexible(true).from_reader(input);
     let mut table = Table {
         file: file.to_owned(),
         reader,
@@ -42,7 +47,9 @@ pub fn open(file: &str, start: &[u8], input: Input) -> Result<Opened, Diagnostic
     let name = |field| String::from_utf8_lossy(field).trim().trim_start_matches('\'').split_whitespace().collect();
     table.names = table.row.iter().map(name).collect();
     let step_column = table.names.iter().position(|name| name.eq_ignore_ascii_case("step"));
-    table.step_column = step_column.ok_or_else(|| unknown_format(file))?;
+    table.step_column = step_column.ok_or_else(|| {
+        table.error(&format!("{} starts no VCD file, and names no `step` column", quoted(first_line)), FORMATS)
+    })?;
     let columns: Vec<(usize, &String)> = table.signal_columns().collect();
     let mut seen = HashSet::new();
     if let Some((_, name)) = columns.iter().find(|(_, name)| !seen.insert(*name)) {
@@ -119,7 +126,8 @@ impl Table {
     }
 
     fn line(&self) -> u64 {
-        self.row.position().map_or(1, csv::Position::line)
+        // The row's own position is before any empty lines.
+        self.row.position().map_or(1, csv::Position::line).max(self.reader.position().line() - 1)
     }
 
     fn error(&self, message: &str, help: &str) -> Diagnostic {

@@ -22,6 +22,8 @@ use crate::diagnostic::{self, Code, Diagnostic, Span};
 /// Enough to tell the format, and the delimiter of a CSV file.
 const HEAD_BYTES: u64 = 4096;
 
+const FORMATS: &str = "give a VCD, FST or GHW file, or a CSV file whose first line names its columns";
+
 type Input = Box<dyn Read>;
 
 /// What follows the changes of one time.
@@ -66,7 +68,7 @@ pub fn open(path: &Path, file: &str, converter: Option<Command>) -> Result<Opene
     match head.trim_ascii_start() {
         [] => refusal("the file is empty", "check that the simulation ran and wrote its waveform"),
         [b'$', ..] => vcd::open(file, input),
-        _ if head.contains(&0) => Err(unknown_format(file)),
+        _ if head.contains(&0) => refusal("this is not a waveform in a known format", FORMATS),
         start => csv::open(file, start, input),
     }
 }
@@ -88,11 +90,6 @@ pub fn malformed(file: &str, line: Option<u64>, message: &str, help: &str) -> Di
     let line = line.and_then(|line| line.try_into().ok());
     let source = diagnostic::Source { file: file.into(), line, ..Default::default() };
     Diagnostic::new(Code::Waveform, printable(message)).at(&Span::whole(source)).help(help)
-}
-
-fn unknown_format(file: &str) -> Diagnostic {
-    let help = "give a VCD, FST or GHW file, or a CSV file whose first line names a `step` column";
-    malformed(file, None, "this is not a waveform in a known format", help)
 }
 
 /// The start of some text from a file, for a message.

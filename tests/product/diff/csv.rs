@@ -36,6 +36,7 @@ fn a_damaged_table_is_refused_at_its_line() {
     ];
     for (good, bad, message) in faults {
         compare(TABLE, TABLE.replace(good, bad), "").exits(2).says(message).says("b.vcd:3");
+        compare(TABLE, TABLE.replace(good, bad).replace('\n', "\r\n\r\n"), "").exits(2).says("b.vcd:5");
     }
 }
 

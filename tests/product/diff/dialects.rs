@@ -15,6 +15,8 @@ fn a_vector_may_be_listed_in_parts() {
     compare(whole("[0:3]"), whole("[7:4]"), "").exits(0);
     // Bits are placed by their indices, whatever their order in the file.
     compare(whole("[3:0]"), bits([0, 1, 2, 3]), "").exits(1).says("0011 in a.vcd, 1100 in b.vcd");
+    let wider = vcd(&["integer 32 ! d"], "#0 b11 ! #5 b0x011 !");
+    compare(whole("[3:0]"), wider, "").exits(0).says("d: 4 and 32 bits");
     let halves = vcd(&["wire 2 l d [1:0]", "wire 2 h d [3:2]"], "#0 b11 l b0 h #5 bx0 h");
     compare(whole("[3:0]"), halves, "").exits(0);
 }

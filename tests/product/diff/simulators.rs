@@ -34,8 +34,9 @@ fn three_simulators_agree_on_one_design() {
         folder.sf2hdl(&format!("verify {model} --sim {simulator} --steps 200 --keep {simulator}")).exits(0);
     }
     for (first, second) in [("ghdl", "icarus"), ("icarus", "verilator"), ("verilator", "ghdl")] {
-        // Before the reset, Verilator has 0 where the others have x.
-        let command = format!("diff {first}/simulated.vcd {second}/simulated.vcd --common --start 10ns");
+        // Before the reset, and in the bench's own spare bits, Verilator has 0 where the others have x.
+        let command =
+            format!("diff {first}/simulated.vcd {second}/simulated.vcd --include sf_design.* --common --start 10ns");
         folder.sf2hdl(&command).exits(0).says("no difference");
         folder.sf2hdl(&format!("{command} --clock clk")).exits(0).says("at 201 clock edges");
     }

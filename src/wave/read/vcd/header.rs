@@ -8,7 +8,7 @@ use crate::wave::read::quoted;
 use crate::wave::signal::Piece;
 use crate::wave::time::{NANOSECOND, Time, parse_time};
 
-const MAX_WIDTH: usize = 1 << 24;
+const MAX_WIDTH: usize = 1 << 22;
 const MAX_PATH_BYTES: usize = 1 << 12;
 /// It keeps every time, and the sum of two, within [`Time`].
 const MAX_UNIT: Time = 1000 * 1_000_000_000 * NANOSECOND;
