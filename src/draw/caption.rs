@@ -58,6 +58,7 @@ impl Caption {
             if let Some((end, _)) = overflow {
                 line.truncate(end);
                 line.pop();
+                line.pop();
                 line.push('…');
             }
         }

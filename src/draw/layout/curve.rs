@@ -1,6 +1,6 @@
 //! The shapes of arrows.
 
-use kurbo::{BezPath, ParamCurve, ParamCurveArclen, Point, Vec2};
+use kurbo::{BezPath, CubicBez, ParamCurve, ParamCurveArclen, Point, Rect, Shape, Vec2};
 
 /// How far before and after a corner the bend reaches.
 const BEND: f64 = 22.0;
@@ -73,10 +73,29 @@ pub fn through(start: Port, middle: Point, end: Port) -> BezPath {
 }
 
 /// A smooth curve for which no middle point is given.
-pub fn between(start: Port, end: Port) -> kurbo::CubicBez {
+pub fn between(start: Port, end: Port) -> CubicBez {
     let chord = end.at - start.at;
     let face_each_other = start.normal.dot(chord) >= 0.0 && end.normal.dot(chord) <= 0.0;
     let reach = (0.4 * chord.hypot()).min(90.0);
     let reach = if face_each_other && start.normal != end.normal { reach } else { reach.max(36.0) };
-    kurbo::CubicBez::new(start.at, start.at + start.normal * reach, end.at + end.normal * reach, end.at)
+    CubicBez::new(start.at, start.at + start.normal * reach, end.at + end.normal * reach, end.at)
+}
+
+/// Out to a ring that holds both ports, along it by the shorter way, and in again.
+pub fn around(start: Port, ring: Rect, end: Port) -> BezPath {
+    // Clockwise; side `n` runs from corner `n` to the next.
+    let corners = [(ring.x0, ring.y0), (ring.x1, ring.y0), (ring.x1, ring.y1), (ring.x0, ring.y1)].map(Point::from);
+    let on_ring = |Port { at, normal }: Port| match (normal.x.abs() > normal.y.abs(), normal.x > 0.0, normal.y > 0.0) {
+        (false, _, false) => (0, Point::new(at.x, ring.y0)),
+        (true, true, _) => (1, Point::new(ring.x1, at.y)),
+        (false, _, true) => (2, Point::new(at.x, ring.y1)),
+        (true, false, _) => (3, Point::new(ring.x0, at.y)),
+    };
+    let ((first_side, leaves), (last_side, returns)) = (on_ring(start), on_ring(end));
+    let clockwise = (1..=(4 + last_side - first_side) % 4).map(|step| corners[(first_side + step) % 4]).collect();
+    let anticlockwise =
+        (0..(4 + first_side - last_side) % 4).map(|step| corners[(4 + first_side - step) % 4]).collect();
+    let [one, other] = [clockwise, anticlockwise]
+        .map(|passed: Vec<Point>| rounded(&[&[start.at, leaves], &passed[..], &[returns, end.at]].concat()));
+    if one.perimeter(1.0) <= other.perimeter(1.0) { one } else { other }
 }

@@ -16,7 +16,7 @@ use self::hierarchy::Hierarchy;
 use crate::model::{Chart, JunctionId, Parent, StateId, TransitionId};
 
 /// From a state's top left corner to its label's.
-pub const LABEL_INSET: Vec2 = Vec2::new(7.0, 4.0);
+pub const LABEL_INSET: Vec2 = Vec2::new(6.0, 3.0);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Positions {

@@ -69,7 +69,7 @@ impl Builder<'_> {
             self.plan.crossings.iter().map(|crossing| self.add_crossing(&mut wiring, crossing)).collect();
 
         let heading = self.owner.map_or(Size::ZERO, |owner| heading(&self.hierarchy.chart.states[owner]));
-        let wired = wiring.graph.arrange((heading.width - CORNER_ROOM - PADDING / 2.0).max(0.0));
+        let wired = wiring.graph.arrange((heading.width - CORNER_ROOM - PADDING / 2.0).max(0.0).ceil());
         let origin = Vec2::new(PADDING, heading.height);
         let graph = &wiring.graph;
         let mut children: Vec<_> =
@@ -235,7 +235,7 @@ impl Builder<'_> {
         };
         for ((child, size), cell) in rest.into_iter().zip(sizes).zip(cells) {
             let is_region =
-                state(child).is_some_and(|state| state.order.is_some()) && 3.0 * size.height > cell.height();
+                state(child).is_some_and(|state| state.order.is_some()) && 4.0 * size.height > cell.height();
             children.push((child, if is_region { cell } else { cell.with_size(size) } + corner.to_vec2()));
         }
         wired.union(Rect::from_origin_size(corner, block))

@@ -35,14 +35,14 @@ impl Graph {
 
     /// The first of several labels goes to the left of its wire, which brings the wires together.
     fn flip_labels(&mut self, places: &[usize]) {
-        for item in 0..self.items.len() {
+        for (item, place) in places.iter().enumerate() {
             let Kind::Label(wire_room) = self.items[item].kind else { continue };
             let shares_an_end = |side: usize| {
-                let Some(next) = self.layers[self.items[item].layer].get(places[item] + 1) else { return false };
+                let Some(next) = self.layers[self.items[item].layer].get(place + 1) else { return false };
                 let ends = |item: ItemId| self.neighbours(item, side).map(|(_, other)| other.item);
                 ends(item).any(|end| ends(*next).any(|other| other == end))
             };
-            if places[item] == 0 && (shares_an_end(ABOVE) || shares_an_end(BELOW)) {
+            if *place == 0 && (shares_an_end(ABOVE) || shares_an_end(BELOW)) {
                 self.items[item].flipped = true;
                 for side in [ABOVE, BELOW] {
                     for link in &self.items[item].links[side] {
@@ -112,18 +112,24 @@ impl Graph {
             if item.kind != Kind::Box {
                 continue;
             }
-            let (fixed, free): (Vec<usize>, Vec<usize>) =
-                item.links[side].iter().partition(|link| self.links[**link][1 - side].is_fixed);
-            let mut taken: Vec<f64> = fixed.iter().map(|link| self.links[*link][1 - side].offset).collect();
-            taken.sort_by(f64::total_cmp);
             let (low, high) = (CORNER, (item.size.width - CORNER).max(CORNER));
-            let distance = PORT_SPACING.min((high - low) / free.len() as f64);
-            let facing = |link: &usize| (self.x(self.links[*link][side]) - item.corner.x).clamp(low, high);
-            let wishes: Vec<Wish> = free.iter().map(|link| Wish { at: facing(link), weight: 1.0, distance }).collect();
-            for (place, (link, offset)) in free.iter().zip(grant(&wishes)).enumerate() {
-                let (before, after) = (place as f64, (free.len() - 1 - place) as f64);
-                let offset = offset.max(low + before * distance).min(high - after * distance);
-                self.links[*link][1 - side].offset = step_aside(offset, &taken);
+            let links = &item.links[side];
+            let distance = PORT_SPACING.min((high - low) / links.len() as f64);
+            let wish = |(own, other): (Anchor, Anchor)| match own.is_fixed {
+                true => Wish { at: own.offset, weight: 1e6, distance },
+                false => Wish { at: (self.x(other) - item.corner.x).clamp(low, high), weight: 1.0, distance },
+            };
+            let wishes: Vec<Wish> = self.neighbours(id, side).map(wish).collect();
+            let fixed = self.neighbours(id, side).filter(|(own, _)| own.is_fixed);
+            let mut taken: Vec<f64> = fixed.map(|(own, _)| own.offset).collect();
+            taken.sort_by(f64::total_cmp);
+            for (place, (link, offset)) in links.iter().zip(grant(&wishes)).enumerate() {
+                let (before, after) = (place as f64, (links.len() - 1 - place) as f64);
+                let anchor = &mut self.links[*link][1 - side];
+                if !anchor.is_fixed {
+                    anchor.offset =
+                        step_aside(offset.max(low + before * distance).min(high - after * distance), &taken);
+                }
             }
         }
     }
@@ -133,7 +139,7 @@ impl Graph {
         let left = self.items.iter().map(|item| item.corner.x).fold(f64::INFINITY, f64::min);
         let right = self.items.iter().map(|item| item.corner.x + item.size.width).fold(left, f64::max);
         let shift = ((heading_width - (right - left)) / 2.0).max(0.0) - left;
-        self.items.iter_mut().for_each(|item| item.corner.x += shift);
+        self.items.iter_mut().for_each(|item| item.corner.x = (item.corner.x + shift).round());
         let mut edge = heading_width;
         for item in self.layers.first().into_iter().flatten() {
             let x = &mut self.items[*item].corner.x;

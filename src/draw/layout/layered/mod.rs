@@ -4,6 +4,7 @@
 //! wire meets an item that it does not end on.
 
 mod columns;
+mod course;
 mod order;
 mod rows;
 
@@ -36,6 +37,8 @@ pub struct Item {
     pub corner: Point,
     /// Whether a label is to the left of its wire.
     pub flipped: bool,
+    /// How far its wire may stray to the left and to the right.
+    leeway: [f64; 2],
     /// The links to the layers above and below.
     links: [Vec<usize>; 2],
 }
@@ -92,13 +95,14 @@ impl Anchor {
 
 impl Graph {
     pub fn add(&mut self, kind: Kind, layer: usize, size: Size) -> ItemId {
-        self.items.push(Item { kind, layer, size, corner: Point::ZERO, flipped: false, links: Default::default() });
+        let (corner, leeway, links) = Default::default();
+        self.items.push(Item { kind, layer, size, corner, flipped: false, leeway, links });
         self.items.len() - 1
     }
 
     pub fn add_label(&mut self, layer: usize, text: Size, wire_room: f64) -> ItemId {
         let width = if text.width > 0.0 { wire_room + LABEL_GAP + text.width } else { wire_room };
-        self.add(Kind::Label(wire_room), layer, Size::new(width, text.height))
+        self.add(Kind::Label(wire_room), layer, Size::new(width, text.height).ceil())
     }
 
     /// The items must be in different layers.
@@ -114,6 +118,7 @@ impl Graph {
         self.items.iter().enumerate().for_each(|(id, item)| self.layers[item.layer].push(id));
         self.reduce_crossings();
         self.place_columns(heading_width);
+        self.measure_leeway();
         self.place_rows()
     }
 

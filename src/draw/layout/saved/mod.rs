@@ -40,8 +40,7 @@ pub fn pages(hierarchy: &Hierarchy) -> Vec<Option<Page>> {
     for (page, unrouted) in pages.iter_mut().zip(unrouted) {
         let Some(page) = page else { continue };
         if !unrouted.is_empty() {
-            let mut router = Router::new(hierarchy, page);
-            page.arrows.extend(unrouted.into_iter().map(|transition| router.route(transition)));
+            page.arrows.extend(Router::new(hierarchy, page).route(&unrouted));
         }
         page.frame = page.owner.map(|owner| frame(hierarchy, owner, page));
     }
@@ -58,11 +57,9 @@ fn place_nodes(hierarchy: &Hierarchy, pages: &mut [Option<Page>]) {
         let around = around.and_then(|parent| rectangle(chart.states[parent].bounds?));
         let bounds = bounds.and_then(rectangle).filter(|bounds| around.is_none_or(|around| around.overlaps(*bounds)));
         match (&mut pages[hierarchy.page_inside(parent)], node, bounds) {
-            (Some(page), Node::State(id), Some(bounds)) => page.states.push(PlacedState {
-                id,
-                bounds,
-                font_size: font_size(chart.states[id].appearance.font_size),
-            }),
+            (Some(page), Node::State(id), Some(bounds)) => {
+                page.states.push(PlacedState { id, bounds, font_size: fitted_font_size(&chart.states[id], bounds) })
+            }
             (Some(page), Node::Junction(id), Some(bounds)) => page.junctions.push((id, bounds)),
             (page, ..) => *page = None,
         }
@@ -126,4 +123,11 @@ fn rectangle(bounds: model::Rectangle) -> Option<Rect> {
 
 fn font_size(saved: Option<f64>) -> f64 {
     saved.filter(|size| (1.0..=200.0).contains(size)).unwrap_or(FONT_SIZE)
+}
+
+/// The author's font was not ours, so a label that just fails to fit is made a little smaller.
+fn fitted_font_size(state: &model::State, bounds: Rect) -> f64 {
+    let saved = font_size(state.appearance.font_size);
+    let (label, room) = (Caption::of_state(state, saved).size(), bounds.size() - LABEL_INSET.to_size() * 1.4);
+    saved * [room.width / label.width, room.height / label.height].into_iter().fold(1.0, f64::min).max(0.8)
 }

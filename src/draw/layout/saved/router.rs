@@ -2,26 +2,29 @@
 
 use std::collections::HashMap;
 
-use kurbo::{CubicBez, ParamCurve, Point, Rect, Shape, Size, Vec2};
+use kurbo::{BezPath, ParamCurve, Point, Rect, Shape, Vec2};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
 use crate::draw::caption::{Caption, FONT_SIZE};
 use crate::draw::layout::curve::{self, Port, unit};
 use crate::draw::layout::hierarchy::{End, Hierarchy};
-use crate::draw::layout::{Arrow, LABEL_INSET, Page, label_bounds};
-use crate::model::{self, Node, TransitionId};
+use crate::draw::layout::{Arrow, LABEL_INSET, Page, label_bounds, point_along};
+use crate::model::{self, Node, Transition, TransitionId};
 
 /// Costs are in units of length: the detour that is worth taking to avoid each thing.
 const ON_A_NODE: f64 = 300.0;
 const ON_TEXT: f64 = 120.0;
 const ON_AN_ARROW: f64 = 25.0;
 const ON_AN_END: f64 = 150.0;
-/// The points at which a curve is tested.
-const SAMPLES: u32 = 20;
+/// A curve is tested at points this far apart.
+const SAMPLE_DISTANCE: f64 = 12.0;
 /// These bound the work in a crowd.
-const MOST_CURVES: usize = 120;
+const MOST_SAMPLES: f64 = 40.0;
+const MOST_CURVES_ON_A_PAGE: usize = 12_000;
 const MOST_OBSTACLES: usize = 24;
+/// Between a detour and what it goes round.
+const DETOUR_GAP: f64 = 18.0;
 const LOOSE_LENGTH: f64 = 26.0;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -35,12 +38,14 @@ enum Obstacle {
 pub struct Router<'a> {
     hierarchy: &'a Hierarchy<'a>,
     bounds: HashMap<Node, Rect>,
+    /// How many curves are tried for each transition.
+    effort: usize,
     obstacles: RTree<GeomWithData<Rectangle<[f64; 2]>, Obstacle>>,
 }
 
 impl<'a> Router<'a> {
     pub fn new(hierarchy: &'a Hierarchy, page: &Page) -> Router<'a> {
-        let mut router = Router { hierarchy, bounds: HashMap::new(), obstacles: RTree::new() };
+        let mut router = Router { hierarchy, bounds: HashMap::new(), effort: 0, obstacles: RTree::new() };
         let states = page.states.iter().map(|state| (Node::State(state.id), state.bounds));
         for (node, bounds) in states.chain(page.junctions.iter().map(|(id, bounds)| (Node::Junction(*id), *bounds))) {
             router.bounds.insert(node, bounds);
@@ -54,41 +59,80 @@ impl<'a> Router<'a> {
         router
     }
 
-    pub fn route(&mut self, id: TransitionId) -> Arrow {
-        let hierarchy = self.hierarchy;
-        let transition = &hierarchy.chart.transitions[id];
-        let [source, target] = hierarchy.ends(transition);
-        let around = |end| hierarchy.enclosing(hierarchy.around(transition, end)).map(Node::State);
-        let open: Vec<Node> = around(source).chain(around(target)).collect();
-
-        let mut curves = self.curves((source, transition.start), (target, transition.end));
-        curves.sort_by(|first, second| first.0.total_cmp(&second.0));
-        let mut best = (f64::INFINITY, curves[0].1);
-        for &(length, curve) in curves.iter().take(MOST_CURVES) {
-            if length >= best.0 {
-                break;
-            }
-            let along: f64 = samples(curve).map(|point| self.cost(spot(point, 1.0), &open)).sum();
-            let cost = length + along + self.cost_of_end(curve.p0) + self.cost_of_end(curve.p3);
-            if cost < best.0 {
-                best = (cost, curve);
-            }
-        }
-        let curve = best.1;
-        samples(curve).for_each(|point| self.block(spot(point, 3.0), Obstacle::Arrow));
-        [curve.p0, curve.p3].into_iter().for_each(|end| self.block(spot(end, 4.0), Obstacle::ArrowEnd));
-
-        let size = Caption::of_transition(transition, FONT_SIZE).size();
-        let label = self.place_label(curve, size, &open);
-        label.into_iter().for_each(|label| self.block(label, Obstacle::Text));
-        Arrow { transition: id, path: curve.into_path(0.1), label, font_size: FONT_SIZE, is_first: true }
+    /// The labels come last, so that they can keep off all the arrows.
+    pub fn route(mut self, transitions: &[TransitionId]) -> Vec<Arrow> {
+        let chart = self.hierarchy.chart;
+        self.effort = (MOST_CURVES_ON_A_PAGE / transitions.len().max(1)).max(2);
+        let paths: Vec<BezPath> = transitions.iter().map(|id| self.add_path(&chart.transitions[*id])).collect();
+        let arrow = |(&transition, path): (&TransitionId, BezPath)| {
+            let label = self.add_label(&chart.transitions[transition], &path);
+            Arrow { transition, path, label, font_size: FONT_SIZE, is_first: true }
+        };
+        transitions.iter().zip(paths).map(arrow).collect()
     }
 
-    /// Some curves between the ends, each with its cost on an empty page. There is at least one.
-    fn curves(&self, source: (End, Option<model::Point>), target: (End, Option<model::Point>)) -> Vec<(f64, CubicBez)> {
-        let (starts, ends) = (self.ports(source, target.0), self.ports(target, source.0));
+    /// The states that a transition is inside, which are not in its way.
+    fn open_to(&self, transition: &Transition) -> Vec<Node> {
+        let around = |end| self.hierarchy.enclosing(self.hierarchy.around(transition, end)).map(Node::State);
+        self.hierarchy.ends(transition).into_iter().flat_map(around).collect()
+    }
+
+    fn add_path(&mut self, transition: &Transition) -> BezPath {
+        let (open, pairs) = (self.open_to(transition), self.port_pairs(transition));
+        let direct = pairs.iter().map(|&(start, end)| {
+            let chord = end.at - start.at;
+            let turning = 2.0 - start.normal.dot(unit(chord)) + end.normal.dot(unit(chord));
+            let too_short = if chord.hypot() < 12.0 { ON_A_NODE } else { 0.0 };
+            (chord.hypot() + 60.0 * turning + too_short, curve::between(start, end).into_path(0.1))
+        });
+        let (cost, mut path) = self.cheapest(direct.collect(), &open, f64::INFINITY).unwrap_or_default();
+        if cost > path.perimeter(1.0) + ON_A_NODE
+            && self.effort >= pairs.len()
+            && let [Some(source), Some(target)] = self.hierarchy.ends(transition).map(|end| self.bounds_of(end))
+        {
+            let ring = self.ring_around(source.union(target), &open);
+            let detours = pairs.iter().map(|&(start, end)| curve::around(start, ring, end));
+            let detours = detours.map(|path| (path.perimeter(1.0), path));
+            path = self.cheapest(detours.collect(), &open, cost).map_or(path, |(_, detour)| detour);
+        }
+        samples(&path).into_iter().for_each(|point| self.block(spot(point, 3.0), Obstacle::Arrow));
+        ends(&path).into_iter().for_each(|end| self.block(spot(end, 4.0), Obstacle::ArrowEnd));
+        path
+    }
+
+    /// Of paths with their costs on an empty page, the best on this one, if it costs less than `limit`.
+    fn cheapest(&self, mut paths: Vec<(f64, BezPath)>, open: &[Node], mut limit: f64) -> Option<(f64, BezPath)> {
+        paths.iter_mut().for_each(|(cost, _)| *cost = cost.round());
+        paths.sort_by(|first, second| first.0.total_cmp(&second.0));
+        let mut best = None;
+        for (least, path) in paths.into_iter().take(self.effort) {
+            if least >= limit {
+                break;
+            }
+            let along: f64 = samples(&path).into_iter().map(|point| self.cost(spot(point, 1.0), open)).sum();
+            let cost = least + along + ends(&path).into_iter().map(|end| self.cost_of_end(end)).sum::<f64>();
+            if cost < limit {
+                (limit, best) = (cost, Some((cost, path)));
+            }
+        }
+        best
+    }
+
+    fn ring_around(&self, area: Rect, open: &[Node]) -> Rect {
+        let nodes =
+            self.obstacles_in(area).take(MOST_SAMPLES as usize * MOST_OBSTACLES).filter_map(|found| match found {
+                Obstacle::Node(node) if !open.contains(&node) => Some(self.bounds[&node]),
+                _ => None,
+            });
+        nodes.fold(area, |all, one| all.union(one)).inflate(DETOUR_GAP, DETOUR_GAP)
+    }
+
+    /// Where the transition could start and end. There is at least one pair.
+    fn port_pairs(&self, transition: &Transition) -> Vec<(Port, Port)> {
+        let [source, target] = self.hierarchy.ends(transition);
+        let (starts, ends) = (self.ports(source, transition.start, target), self.ports(target, transition.end, source));
         let loose = |port: &Port| Port { at: port.at + port.normal * LOOSE_LENGTH, normal: Vec2::ZERO };
-        let pairs: Vec<(Port, Port)> = match (&starts[..], &ends[..]) {
+        match (&starts[..], &ends[..]) {
             ([], []) => {
                 let alone = Port { at: Point::ZERO, normal: Vec2::new(0.0, -1.0) };
                 vec![(loose(&alone), alone)]
@@ -96,24 +140,16 @@ impl<'a> Router<'a> {
             ([], _) => ends.iter().map(|end| (loose(end), *end)).collect(),
             (_, []) => starts.iter().map(|start| (*start, loose(start))).collect(),
             _ => starts.iter().flat_map(|start| ends.iter().map(|end| (*start, *end))).collect(),
-        };
-        let with_cost = |(start, end): (Port, Port)| {
-            let (curve, chord) = (curve::between(start, end), end.at - start.at);
-            let turning = 2.0 - start.normal.dot(unit(chord)) + end.normal.dot(unit(chord));
-            let too_short = if chord.hypot() < 12.0 { ON_A_NODE } else { 0.0 };
-            (chord.hypot().round() + (60.0 * turning).round() + too_short, curve)
-        };
-        pairs.into_iter().map(with_cost).collect()
+        }
     }
 
     /// The saved point if it is on the node, else a choice of points.
-    fn ports(&self, (end, saved): (End, Option<model::Point>), other: End) -> Vec<Port> {
+    fn ports(&self, end: End, saved: Option<model::Point>, other: End) -> Vec<Port> {
         let Some(bounds) = self.bounds_of(end) else { return Vec::new() };
         let saved = saved.and_then(super::point).filter(|saved| bounds.inflate(2.0, 2.0).contains(*saved));
         let facing = self.bounds_of(other).unwrap_or(bounds);
         if let End::Outside(Node::Junction(_)) = end {
-            let around =
-                (0..8).map(|eighth| Vec2::from_angle(f64::from(eighth) * std::f64::consts::FRAC_PI_4 - 1.5708));
+            let around = (0..8).map(|eighth| Vec2::from_angle(f64::from(eighth - 2) * std::f64::consts::FRAC_PI_4));
             let directions: Vec<Vec2> = match saved {
                 Some(saved) => vec![unit(saved - bounds.center())],
                 None => around.collect(),
@@ -157,24 +193,34 @@ impl<'a> Router<'a> {
         }
     }
 
-    fn place_label(&self, curve: CubicBez, size: Size, open: &[Node]) -> Option<Rect> {
-        let (left, above) = (-size.width - 6.0, -size.height - 5.0);
-        let (centre, middle) = (-size.width / 2.0, -size.height / 2.0);
-        let beside = [(centre, above), (6.0, middle), (left, middle), (centre, 5.0)];
-        let diagonal = [(6.0, above), (left, above), (6.0, 5.0), (left, 5.0)];
-        let places = [0.5, 0.35, 0.65, 0.2, 0.8].into_iter().flat_map(|share| {
-            let offsets = beside.into_iter().chain(diagonal);
-            offsets.filter_map(move |offset| label_bounds(curve.eval(share) + Vec2::from(offset), size))
-        });
+    fn add_label(&mut self, transition: &Transition, path: &BezPath) -> Option<Rect> {
+        let size = Caption::of_transition(transition, FONT_SIZE).size();
+        let (open, length) = (self.open_to(transition), path.perimeter(1.0));
         let crossed_borders = |label: Rect| {
             let borders = open.iter().filter_map(|node| self.bounds.get(node));
             borders.filter(|bounds| bounds.overlaps(label) && !bounds.contains_rect(label)).count() as f64
         };
-        let costs = places.map(|label| (self.cost(label, open) + ON_AN_ARROW * crossed_borders(label), label));
-        costs.min_by(|first, second| first.0.total_cmp(&second.0)).map(|(_, label)| label)
+        let mut places = Vec::new();
+        for gap in [6.0, 22.0, 38.0] {
+            let (left, above) = (-size.width - gap, -size.height - gap);
+            let (centre, middle) = (-size.width / 2.0, -size.height / 2.0);
+            let beside = [(centre, above), (gap, middle), (left, middle), (centre, gap)];
+            let diagonal = [(gap, above), (left, above), (gap, gap), (left, gap)];
+            for at in [0.5, 0.35, 0.65, 0.2, 0.8].map(|share| point_along(path, share * length)) {
+                for offset in beside.into_iter().chain(diagonal) {
+                    let label = label_bounds(at + Vec2::from(offset), size)?;
+                    places.push((2.0 * gap + self.cost(label, &open) + ON_TEXT * crossed_borders(label), label));
+                }
+            }
+            if places.iter().any(|(cost, _)| *cost <= 2.0 * gap) {
+                break;
+            }
+        }
+        let (_, label) = places.into_iter().min_by(|first, second| first.0.total_cmp(&second.0))?;
+        self.block(label, Obstacle::Text);
+        Some(label)
     }
 
-    /// `open` are the states that the transition is inside.
     fn cost(&self, area: Rect, open: &[Node]) -> f64 {
         let cost = |obstacle| match obstacle {
             Obstacle::Node(node) if open.contains(&node) => 0.0,
@@ -201,10 +247,18 @@ impl<'a> Router<'a> {
     }
 }
 
-/// Points of a curve, but for those right at the borders that it joins.
-fn samples(curve: CubicBez) -> impl Iterator<Item = Point> {
-    let points = (1..SAMPLES).map(move |sample| curve.eval(f64::from(sample) / f64::from(SAMPLES)));
-    points.filter(move |point| point.distance(curve.p0) > 5.0 && point.distance(curve.p3) > 5.0)
+fn ends(path: &BezPath) -> [Point; 2] {
+    [point_along(path, 0.0), point_along(path, f64::INFINITY)]
+}
+
+/// Points of a path, but for those right at the borders that it joins.
+fn samples(path: &BezPath) -> Vec<Point> {
+    let ends = ends(path);
+    let points = path.segments().flat_map(|segment| {
+        let count = (segment.perimeter(1.0) / SAMPLE_DISTANCE).ceil().clamp(1.0, MOST_SAMPLES);
+        (0..count as u32).map(move |sample| segment.eval((f64::from(sample) + 0.5) / count))
+    });
+    points.filter(|point| ends.iter().all(|end| end.distance(*point) > 5.0)).collect()
 }
 
 fn spot(centre: Point, radius: f64) -> Rect {

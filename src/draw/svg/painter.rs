@@ -1,113 +1,18 @@
-//! Turns pages into SVG: a titled panel for each, in one picture.
+//! How each kind of object looks.
 
 use std::collections::{HashMap, HashSet};
 
-use kurbo::{PathEl, Point, Rect, Shape, Size, Vec2};
-use serde::Serialize;
+use kurbo::{Point, Rect, Shape};
 
-use super::caption::{Caption, FONT_SIZE, LINE_HEIGHT};
-use super::layout::{self, Arrow, LABEL_INSET, Page, PlacedState, Positions, point_along, shelves};
-use super::markup::escape;
-use crate::model::{Chart, JunctionId, Node, Parent, StateId, StateKind, Transition, TransitionId};
+use super::figure::{Figure, circle, lines, number, pair, path_data, sign};
+use super::{Hits, MARGIN, state_key, transition_key};
+use crate::draw::caption::{Caption, FONT_SIZE};
+use crate::draw::layout::{Arrow, LABEL_INSET, Page, PlacedState, point_along};
+use crate::model::{Chart, JunctionId, Node, Parent, StateId, StateKind, Transition};
 
-const TEMPLATE: &str = include_str!("../../templates/draw/chart.svg.tera");
-const STYLE: &str = include_str!("../../templates/draw/chart.css");
-
-const MARGIN: f64 = 18.0;
-const TITLE_HEIGHT: f64 = 26.0;
-/// The title is bold, which is about this much wider.
-const TITLE_SCALE: f64 = 1.1;
 const HEAD_LENGTH: f64 = 9.0;
 /// The most levels that a panel's title names.
 const TITLE_DEPTH: usize = 6;
-
-/// How often objects were entered or taken. Those with no entry are drawn plain.
-#[derive(Default)]
-pub struct Hits {
-    pub states: HashMap<StateId, u64>,
-    pub transitions: HashMap<TransitionId, u64>,
-}
-
-// The template's values. All text in them is escaped, and all numbers are written out.
-
-#[derive(Serialize)]
-struct Picture {
-    title: String,
-    style: &'static str,
-    width: String,
-    height: String,
-    panels: Vec<Panel>,
-}
-
-#[derive(Serialize)]
-struct Panel {
-    title: String,
-    corner: String,
-    width: String,
-    height: String,
-    /// From the panel's coordinates to the page's.
-    shift: String,
-    figures: Vec<Figure>,
-}
-
-/// A state, junction or arrow.
-#[derive(Serialize, Default)]
-struct Figure {
-    classes: String,
-    /// By which a script finds it.
-    key: String,
-    tip: String,
-    /// Elements without content, each as its name and attributes.
-    shapes: Vec<String>,
-    texts: Vec<Text>,
-}
-
-#[derive(Serialize)]
-struct Text {
-    attributes: String,
-    keyword: String,
-    rest: String,
-}
-
-pub fn state_key(state: StateId) -> String {
-    format!("s{}", state.into_raw())
-}
-
-pub fn transition_key(transition: TransitionId) -> String {
-    format!("t{}", transition.into_raw())
-}
-
-pub fn picture(chart: &Chart, positions: Positions, hits: &Hits) -> String {
-    let pages = layout::pages(chart, positions);
-    let mut exits = HashMap::new();
-    chart.transitions.values().for_each(|transition| *exits.entry(origin(transition)).or_default() += 1);
-    let painter = Painter { chart, hits, exits, subcharts: pages.iter().filter_map(|page| page.owner).collect() };
-
-    let titles: Vec<Caption> = pages.iter().map(|page| painter.title(page.owner)).collect();
-    let extents: Vec<Rect> = pages.iter().map(|page| painter.extent(page)).collect();
-    let size = |(title, extent): (&Caption, &Rect)| {
-        let width = extent.width().max(title.size().width * TITLE_SCALE + 2.0 * MARGIN);
-        Size::new(width, extent.height() + TITLE_HEIGHT).ceil()
-    };
-    let sizes: Vec<Size> = titles.iter().zip(&extents).map(size).collect();
-    let (cells, whole) = shelves::pack(&sizes, MARGIN);
-    let panel = |(place, page): (usize, &Page)| Panel {
-        title: escape(&titles[place].lines.concat()),
-        corner: pair(cells[place].origin() + Vec2::new(0.5, 0.5)),
-        width: number(sizes[place].width),
-        height: number(sizes[place].height),
-        shift: pair(Point::new(0.0, TITLE_HEIGHT) - extents[place].origin().to_vec2()),
-        figures: painter.figures(page),
-    };
-    let picture = Picture {
-        title: escape(&chart.path),
-        style: STYLE,
-        width: number(whole.width + 1.0),
-        height: number(whole.height + 1.0),
-        panels: pages.iter().enumerate().map(panel).collect(),
-    };
-    crate::emit::render(TEMPLATE, &picture)
-}
 
 /// Transitions with the same origin are tried in turn. A state's inner ones and default ones count apart.
 fn origin(transition: &Transition) -> (Option<Node>, Parent) {
@@ -115,7 +20,7 @@ fn origin(transition: &Transition) -> (Option<Node>, Parent) {
     (transition.source, transition.parent.filter(|_| is_inner))
 }
 
-struct Painter<'a> {
+pub struct Painter<'a> {
     chart: &'a Chart,
     hits: &'a Hits,
     exits: HashMap<(Option<Node>, Parent), usize>,
@@ -123,8 +28,14 @@ struct Painter<'a> {
     subcharts: HashSet<StateId>,
 }
 
-impl Painter<'_> {
-    fn title(&self, owner: Parent) -> Caption {
+impl<'a> Painter<'a> {
+    pub fn new(chart: &'a Chart, hits: &'a Hits, pages: &[Page]) -> Painter<'a> {
+        let mut exits = HashMap::new();
+        chart.transitions.values().for_each(|transition| *exits.entry(origin(transition)).or_default() += 1);
+        Painter { chart, hits, exits, subcharts: pages.iter().filter_map(|page| page.owner).collect() }
+    }
+
+    pub fn title(&self, owner: Parent) -> Caption {
         let enclosing = std::iter::successors(owner, |state| self.chart.states[*state].parent);
         let mut names: Vec<&str> = enclosing.take(TITLE_DEPTH + 1).map(|state| self.name(state)).collect();
         names.iter_mut().skip(TITLE_DEPTH).for_each(|name| *name = "…");
@@ -138,7 +49,7 @@ impl Painter<'_> {
     }
 
     /// A saved label may reach out of its state.
-    fn extent(&self, page: &Page) -> Rect {
+    pub fn extent(&self, page: &Page) -> Rect {
         let label = |state: PlacedState| {
             Rect::from_origin_size(state.bounds.origin() + LABEL_INSET, self.caption(&state, page).size())
         };
@@ -166,7 +77,7 @@ impl Painter<'_> {
         }
     }
 
-    fn figures(&self, page: &Page) -> Vec<Figure> {
+    pub fn figures(&self, page: &Page) -> Vec<Figure> {
         let states = self.states(page).map(|state| self.state(&state, page));
         let junctions = page.junctions.iter().map(|(id, bounds)| self.junction(*id, *bounds));
         states.chain(junctions).chain(page.arrows.iter().map(|arrow| self.arrow(arrow))).collect()
@@ -242,7 +153,7 @@ impl Painter<'_> {
         }
         let length = arrow.path.perimeter(0.1);
         if let Some(order) = transition.order.filter(|_| arrow.is_first && self.exits[&origin(transition)] > 1) {
-            figure.texts.push(sign("order", point_along(&arrow.path, (length / 3.0).min(11.0)), order));
+            figure.texts.push(sign("order", point_along(&arrow.path, (length / 3.0).min(13.0)), order));
         }
         if let Some(&hits) = self.hits.transitions.get(&arrow.transition) {
             let name = if caption.lines.is_empty() { "transition" } else { transition.label.text.trim() };
@@ -251,65 +162,4 @@ impl Painter<'_> {
         }
         figure
     }
-}
-
-impl Figure {
-    fn mark(&mut self, name: &str, hits: u64, at: Point) {
-        self.classes += if hits == 0 { " missed" } else { " hit" };
-        self.tip = escape(&format!("{name}\n{hits} {}", if hits == 1 { "hit" } else { "hits" }));
-        if hits == 0 {
-            self.shapes.push(circle("badge", at, 6.0));
-            self.texts.push(sign("cross", at, "×"));
-        }
-    }
-}
-
-fn lines(caption: &Caption, corner: Point) -> Vec<Text> {
-    let size = caption.font_size;
-    let font = if size == FONT_SIZE { String::new() } else { format!(r#" font-size="{}""#, number(size)) };
-    let text = |(row, line): (usize, &String)| {
-        let is_comment = ["%", "//", "/*"].iter().any(|start| line.trim_start().starts_with(start));
-        let class = if is_comment { r#" class="comment""# } else { "" };
-        let (keyword, rest) = line.split_at(keyword_length(line));
-        let baseline = corner.y + (row as f64 * LINE_HEIGHT + 0.95) * size;
-        let attributes = format!(r#"x="{}" y="{}"{font}{class}"#, number(corner.x), number(baseline));
-        Text { attributes, keyword: escape(keyword), rest: escape(rest) }
-    };
-    caption.lines.iter().enumerate().filter(|(_, line)| !line.is_empty()).map(text).collect()
-}
-
-/// Of a start such as `entry:` or `en, du:`, which the editor colours.
-fn keyword_length(line: &str) -> usize {
-    let is_keyword = |word: &str| ["en", "entry", "du", "during", "ex", "exit", "bind"].contains(&word.trim());
-    line.split_once(':').filter(|(words, _)| words.split(',').all(is_keyword)).map_or(0, |(words, _)| words.len() + 1)
-}
-
-/// A character or number that is centred on a point.
-fn sign(class: &str, centre: Point, text: impl ToString) -> Text {
-    let attributes = format!(r#"x="{}" y="{}" class="{class}""#, number(centre.x), number(centre.y + 3.7));
-    Text { attributes, keyword: String::new(), rest: text.to_string() }
-}
-
-fn circle(class: &str, centre: Point, radius: f64) -> String {
-    format!(r#"circle class="{class}" cx="{}" cy="{}" r="{}""#, number(centre.x), number(centre.y), number(radius))
-}
-
-fn path_data(elements: &[PathEl]) -> String {
-    let command = |element: &PathEl| match *element {
-        PathEl::MoveTo(to) => format!("M{}", pair(to)),
-        PathEl::LineTo(to) => format!("L{}", pair(to)),
-        PathEl::QuadTo(handle, to) => format!("Q{} {}", pair(handle), pair(to)),
-        PathEl::CurveTo(first, second, to) => format!("C{} {} {}", pair(first), pair(second), pair(to)),
-        PathEl::ClosePath => "Z".to_owned(),
-    };
-    elements.iter().map(command).collect()
-}
-
-fn pair(point: Point) -> String {
-    format!("{},{}", number(point.x), number(point.y))
-}
-
-/// To one decimal. Adding zero turns -0 into 0.
-fn number(value: f64) -> String {
-    ((value * 10.0).round() / 10.0 + 0.0).to_string()
 }
