@@ -5,6 +5,7 @@ mod bus;
 mod cases;
 mod commands;
 mod diff;
+mod draw;
 mod examples;
 mod interface;
 mod stimulus;
