@@ -6,6 +6,7 @@ mod cases;
 mod commands;
 mod cover;
 mod diff;
+mod draw;
 mod examples;
 mod expect;
 mod interface;
