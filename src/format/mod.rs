@@ -78,7 +78,7 @@ fn read_bytes(file: &str, bytes: &[u8]) -> Result<Model, Diagnostics> {
             _ => return Err(not_a_model(file, &sketch).into()),
         }
     };
-    Ok(Model { file: file.to_owned(), charts: stateflow::charts(file, &root)?, enumerations: Vec::new() })
+    Ok(Model { file: file.to_owned(), charts: stateflow::charts(file, &root)?, ..Model::default() })
 }
 
 fn first_word(text: &str) -> &str {

@@ -21,6 +21,23 @@ pub struct Model {
     pub file: String,
     pub charts: Vec<Chart>,
     pub enumerations: Vec<Enumeration>,
+    pub buses: Vec<BusType>,
+}
+
+/// A structure that data can have as its type, with `Bus: Name`.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct BusType {
+    pub name: String,
+    pub elements: Vec<BusElement>,
+}
+
+/// Its type and size are written as those of [`Data`].
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct BusElement {
+    pub name: String,
+    pub type_name: String,
+    pub size: String,
+    pub complex: bool,
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
