@@ -2,6 +2,7 @@
 
 mod damage;
 mod diagram;
+mod encodings;
 mod enumerations;
 mod mdl;
 mod round_trip;

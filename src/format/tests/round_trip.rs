@@ -200,7 +200,7 @@ fn random_models_read_back_the_same() {
         let rng = &mut Rng::with_seed(seed);
         let members = vec![(text(rng), -4), ("Last".to_owned(), 9)];
         let enumerations = vec![Enumeration { name: text(rng), members, default: rng.choice([-4, 9]).unwrap() }];
-        let model = Model { file: String::new(), charts: vec![random_chart(rng)], enumerations };
+        let model = Model { charts: vec![random_chart(rng)], enumerations, ..Model::default() };
         let written = write_text(&model);
         let read = read_text("", &written).unwrap_or_else(|errors| panic!("seed {seed}\n{written}\n{errors}"));
         assert_eq!(read.enumerations, model.enumerations);
