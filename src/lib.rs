@@ -28,6 +28,7 @@ mod board;
 mod bus;
 mod chart;
 mod cli;
+mod convert;
 mod coverage;
 mod diagnostic;
 mod draw;

@@ -56,6 +56,8 @@ pub enum Command {
     Diff(DiffFlags),
     /// Draw a chart as SVG
     Draw(super::draw::DrawFlags),
+    /// Write a model's charts as .chart text or as a classic .mdl file
+    Convert(super::convert::ConvertFlags),
 }
 
 #[derive(Args, Clone)]

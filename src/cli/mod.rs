@@ -3,6 +3,7 @@
 mod arguments;
 mod board;
 mod compile;
+mod convert;
 mod diff;
 mod draw;
 mod info;
@@ -80,6 +81,7 @@ fn execute(command: Command) -> Result<Status> {
         Command::Prove(flags) => return prove::prove(&flags),
         Command::Diff(flags) => return diff::compare(&flags),
         Command::Draw(flags) => draw::picture(&flags)?,
+        Command::Convert(flags) => convert::convert(&flags)?,
     }
     Ok(Status::Passed)
 }

@@ -59,7 +59,13 @@ pub fn write_text(model: &Model) -> String {
     text::write(model)
 }
 
-fn read_bytes(file: &str, bytes: &[u8]) -> Result<Model, Diagnostics> {
+/// Writes a classic text model called `name`. Its charts must have their positions.
+pub fn write_mdl(model: &Model, name: &str) -> String {
+    mdl::write(model, name)
+}
+
+/// Reads a model that is in memory, with nothing from beside it.
+pub fn read_bytes(file: &str, bytes: &[u8]) -> Result<Model, Diagnostics> {
     let root = if bytes.starts_with(b"PK") {
         slx::read_zip(file, bytes)?
     } else {

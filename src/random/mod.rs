@@ -2,7 +2,7 @@
 
 mod compare;
 mod expressions;
-mod generator;
+pub mod generator;
 mod shrink;
 mod statements;
 mod structure;

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::support::{Folder, files, for_each_file};
 
 /// The rest of each line that starts with `prefix`.
-fn marked<'a>(text: &'a str, prefix: &str) -> Vec<&'a str> {
+pub fn marked<'a>(text: &'a str, prefix: &str) -> Vec<&'a str> {
     text.lines().filter_map(|line| line.strip_prefix(prefix)).map(str::trim).collect()
 }
 

@@ -4,6 +4,7 @@ mod board;
 mod bus;
 mod cases;
 mod commands;
+mod convert;
 mod cover;
 mod diff;
 mod draw;

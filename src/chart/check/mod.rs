@@ -29,6 +29,7 @@ mod persistent;
 mod ports;
 mod print;
 mod selection;
+mod settled;
 mod statement;
 mod states;
 mod temporal;
@@ -39,7 +40,8 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-pub use selection::summarize;
+pub use selection::{select, summarize};
+pub use settled::{GivenType, Orders, given_types};
 
 use self::array::{Array, Operand, Shape, Variable};
 use self::outline::{Dialect, Outline};

@@ -64,6 +64,12 @@ impl Outline {
         Ok(outline)
     }
 
+    /// Only the names of the states, and without the content of atomic subcharts.
+    pub fn unparsed(file: &str, chart: Chart) -> Checked<Outline> {
+        let mut outline = Outline { chart, file: file.into(), ..Outline::default() };
+        outline.name_states().map(|()| outline)
+    }
+
     fn refuse_kind(&self) -> Checked<()> {
         if self.chart.settings.continuous {
             return unsupported(

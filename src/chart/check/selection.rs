@@ -69,7 +69,7 @@ fn ports(chart: &Chart, scope: Scope) -> Vec<PortSummary> {
     data.chain(events).collect()
 }
 
-pub(super) fn select<'a>(model: &'a Model, wanted: Option<&str>) -> Checked<&'a Chart> {
+pub fn select<'a>(model: &'a Model, wanted: Option<&str>) -> Checked<&'a Chart> {
     let flat = |path: &str| path.replace('\n', " ");
     let matching = |test: &dyn Fn(&Chart) -> bool| model.charts.iter().filter(|chart| test(chart)).collect::<Vec<_>>();
     let is_subchart = |chart: &Chart| model.charts.iter().any(|outer| super::atomic::uses(outer, &chart.path));

@@ -8,11 +8,14 @@ mod hierarchy;
 mod layered;
 mod saved;
 pub mod shelves;
+mod store;
 
 use kurbo::{BezPath, Point, Rect, Shape, Size, Vec2};
 
+use self::automatic::Style;
 pub use self::curve::point_along;
 use self::hierarchy::Hierarchy;
+pub use self::store::store_positions;
 use crate::model::{Chart, JunctionId, Parent, StateId, TransitionId};
 
 /// From a state's top left corner to its label's.
@@ -60,13 +63,17 @@ pub struct Arrow {
 pub fn pages(chart: &Chart, positions: Positions) -> Vec<Page> {
     let hierarchy = Hierarchy::new(chart);
     if positions == Positions::Automatic {
-        return automatic::pages(&hierarchy);
+        return automatic::pages(&hierarchy, Style::Layered);
     }
     let saved = saved::pages(&hierarchy);
     if saved.iter().all(Option::is_some) {
         return saved.into_iter().flatten().collect();
     }
-    saved.into_iter().zip(automatic::pages(&hierarchy)).map(|(saved, automatic)| saved.unwrap_or(automatic)).collect()
+    saved
+        .into_iter()
+        .zip(automatic::pages(&hierarchy, Style::Layered))
+        .map(|(saved, automatic)| saved.unwrap_or(automatic))
+        .collect()
 }
 
 impl Page {

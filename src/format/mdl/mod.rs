@@ -1,16 +1,15 @@
-//! The classic text form of a model, read into records.
+//! The classic text form of a model: read into records, and written.
 
+mod entry;
 mod nest;
+mod writer;
 
-use pest::Parser;
-use pest::iterators::Pair;
+use std::ops::Range;
 
+use self::entry::Entry;
+pub use self::writer::write;
 use super::record::{MAX_DEPTH, Origin, Record, SAVE_AGAIN};
 use crate::diagnostic::{Code, Diagnostic, Span};
-
-#[derive(pest_derive::Parser)]
-#[grammar = "grammar/mdl.pest"]
-struct Grammar;
 
 pub fn read(file: &str, text: &str) -> Result<Record, Diagnostic> {
     let origin = Origin { file, chart: None };
@@ -42,58 +41,30 @@ fn parse(origin: Origin, text: &str) -> Result<Record, Diagnostic> {
     let (mut offset, mut line) = (0, 1);
     loop {
         let rest = &text[offset..];
-        let Some(entry) = Grammar::parse(Rule::entry, rest).ok().and_then(|pairs| pairs.last()) else {
+        let Some((entry, Range { start, end })) = entry::first(rest) else {
             return Err(malformed(text.len() - rest.trim_start().len(), "expected `key value`, `Name {` or `}`"));
         };
-        let (start, end) = (entry.as_span().start(), entry.as_span().end());
         line += rest[..end].bytes().filter(|byte| *byte == b'\n').count();
-        match entry.as_rule() {
-            Rule::open => {
-                let kind = entry.as_str().trim_end_matches('{').trim_end();
+        match entry {
+            Entry::Open(kind) => {
                 let opened = Record { line: Some(line), ..Record::new(kind) };
                 if enclosing.len() == MAX_DEPTH {
                     return Err(origin.too_deep(&opened));
                 }
                 enclosing.push(std::mem::replace(&mut current, opened));
             }
-            Rule::close => {
+            Entry::Close => {
                 let parent = enclosing.pop().ok_or_else(|| malformed(offset + start, "this `}` closes nothing"))?;
                 let mut closed = std::mem::replace(&mut current, parent);
                 closed.properties.shrink_to_fit();
                 closed.groups.shrink_to_fit();
                 current.groups.push(closed);
             }
-            Rule::property => add_property(&mut current, entry),
-            _ if enclosing.is_empty() => return Ok(current),
-            _ => return Err(origin.malformed(&current, format!("the file ends inside `{}`", current.kind))),
+            // XML has the same keys without the `$`.
+            Entry::Property(key, value) => current.set(key.trim_start_matches('$'), value),
+            Entry::End if enclosing.is_empty() => return Ok(current),
+            Entry::End => return Err(origin.malformed(&current, format!("the file ends inside `{}`", current.kind))),
         }
         offset += end;
-    }
-}
-
-fn add_property(record: &mut Record, property: Pair<Rule>) {
-    let (mut key, mut value) = ("", String::new());
-    for part in property.into_inner() {
-        match part.as_rule() {
-            // XML has the same keys without the `$`.
-            Rule::key => key = part.as_str().trim_start_matches('$'),
-            Rule::escaped => unescape(part.as_str(), &mut value),
-            _ => value.push_str(part.as_str().trim_end()),
-        }
-    }
-    record.set(key, value);
-}
-
-fn unescape(escaped: &str, text: &mut String) {
-    let mut characters = escaped.chars();
-    while let Some(character) = characters.next() {
-        match (character == '\\').then(|| characters.next()).flatten() {
-            None => text.push(character),
-            Some('n') => text.push('\n'),
-            Some('t') => text.push('\t'),
-            Some('r') => text.push('\r'),
-            Some(literal @ ('"' | '\\')) => text.push(literal),
-            Some(other) => text.extend(['\\', other]),
-        }
     }
 }

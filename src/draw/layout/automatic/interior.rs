@@ -18,7 +18,7 @@ use crate::model::{Node, Parent, State, StateId, TransitionId};
 const PADDING: f64 = 16.0;
 const JUNCTION_RADIUS: f64 = 8.0;
 const HISTORY_RADIUS: f64 = 11.0;
-const SMALLEST_STATE: Size = Size::new(76.0, 38.0);
+pub const SMALLEST_STATE: Size = Size::new(76.0, 38.0);
 /// To the right of a label, for the order of a parallel state and the marks of a report.
 const CORNER_ROOM: f64 = 22.0;
 /// Between the two sides of a transition that turns back.
@@ -241,7 +241,7 @@ impl Builder<'_> {
         wired.union(Rect::from_origin_size(corner, block))
     }
 
-    fn size_of(&self, child: Node) -> Size {
+    pub fn size_of(&self, child: Node) -> Size {
         let chart = self.hierarchy.chart;
         match child {
             Node::State(state) if self.hierarchy.owns_page(state) => {
@@ -254,7 +254,7 @@ impl Builder<'_> {
         }
     }
 
-    fn label_size(&self, transition: TransitionId) -> Size {
+    pub fn label_size(&self, transition: TransitionId) -> Size {
         Caption::of_transition(&self.hierarchy.chart.transitions[transition], FONT_SIZE).size()
     }
 }
@@ -268,10 +268,10 @@ impl Wiring {
 }
 
 /// The room that a state's label takes at its top.
-fn heading(state: &State) -> Size {
+pub fn heading(state: &State) -> Size {
     Caption::of_state(state, FONT_SIZE).size() + Size::new(LABEL_INSET.x + CORNER_ROOM, 2.0 * LABEL_INSET.y + 2.0)
 }
 
-fn at_least(size: Size, least: Size) -> Size {
+pub fn at_least(size: Size, least: Size) -> Size {
     Size::new(size.width.max(least.width), size.height.max(least.height)).ceil()
 }

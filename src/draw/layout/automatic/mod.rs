@@ -1,5 +1,6 @@
 //! Pages for a chart that has no positions. States are sized from the inside out, then placed from the outside in.
 
+mod grid;
 mod interior;
 mod plan;
 
@@ -23,11 +24,20 @@ struct PlacedStrand {
     label: Option<Rect>,
 }
 
-pub fn pages(hierarchy: &Hierarchy) -> Vec<Page> {
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    /// Arrows go round states and labels.
+    Layered,
+    /// Many times as fast, but arrows cross whatever is in their way.
+    Grid,
+}
+
+pub fn pages(hierarchy: &Hierarchy, style: Style) -> Vec<Page> {
     let (plans, no_plan) = (Plans::new(hierarchy), Plan::default());
     let build = |owner: Parent, finished: &HashMap<StateId, Interior>| {
         let plan = plans.inside.get(&owner).unwrap_or(&no_plan);
-        Builder { hierarchy, flow: &plans.flow, finished, plan, owner }.build()
+        let builder = Builder { hierarchy, flow: &plans.flow, finished, plan, owner };
+        if style == Style::Grid { builder.grid() } else { builder.build() }
     };
     let states: Vec<StateId> = hierarchy.chart.states.iter().map(|(id, _)| id).collect();
     let mut finished = HashMap::new();

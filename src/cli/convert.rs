@@ -1,0 +1,52 @@
+//! `convert`
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use clap::Args;
+
+use super::arguments::ModelFlags;
+use super::output::{Output, refuse_overlap};
+use crate::convert::{self, Form};
+use crate::diagnostic::{Code, Diagnostic, Span, counted};
+
+#[derive(Args)]
+pub struct ConvertFlags {
+    #[command(flatten)]
+    model: ModelFlags,
+    /// The file to write, ending in .chart or .mdl
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+}
+
+pub fn convert(flags: &ConvertFlags) -> Result<()> {
+    let output = flags.output.as_path();
+    let name = output.file_stem().unwrap_or_default().to_string_lossy();
+    let form = form(output, &name)?;
+    refuse_overlap(&[&flags.model.model], [output])?;
+    let converted = convert::convert(super::open(&flags.model)?.0, &flags.model.options(), form)?;
+    Output::commit(vec![Output::with(output, &converted.text)?])?;
+    super::show(&converted.notes);
+    if form != Form::Chart && !is_model_name(&name) {
+        let warning = Diagnostic::new(Code::Suspicious, format!("MATLAB does not open a model called `{name}`"));
+        super::show(&[warning.help("use up to 63 letters, digits and underscores, starting with a letter")]);
+    }
+    eprintln!("wrote {} to {}", counted(converted.charts, "chart"), output.display());
+    Ok(())
+}
+
+fn form<'a>(output: &Path, name: &'a str) -> Result<Form<'a>, Diagnostic> {
+    match output.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("chart") => Ok(Form::Chart),
+        Some("mdl") => Ok(Form::Mdl(name)),
+        _ => Err(Diagnostic::new(Code::BadOption, "the ending of the output's name is not that of a form to write")
+            .at(&Span::file(&output.display().to_string()))
+            .help("end it in `.chart` for text, or in `.mdl` for a Simulink model")),
+    }
+}
+
+fn is_model_name(name: &str) -> bool {
+    name.len() <= 63
+        && name.starts_with(|first: char| first.is_ascii_alphabetic())
+        && name.chars().all(|character| character.is_ascii_alphanumeric() || character == '_')
+}
