@@ -1,6 +1,6 @@
 //! The library's interface: open a model, check a chart, compile it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::bus::{self, BusOptions};
 use crate::diagnostic::{Diagnostic, Diagnostics};
@@ -11,7 +11,7 @@ use crate::{ModelOptions, chart, format, lower, model};
 
 /// A model file as it was read. Its labels have not been looked at yet.
 #[derive(Debug, Clone)]
-pub struct Model(pub(crate) model::Model);
+pub struct Model(pub(crate) model::Model, Vec<PathBuf>);
 
 /// A chart that has passed all checks.
 #[derive(Debug)]
@@ -59,15 +59,27 @@ impl HardwareOptions {
 }
 
 impl Model {
-    /// Reads an `.slx`, `.mdl` or `.chart` file, and the enumerations in `.m` files beside it.
+    /// Reads an `.slx`, `.mdl` or `.chart` file, with the libraries, values and types that it takes from the files
+    /// beside it.
     pub fn open(path: impl AsRef<Path>) -> Result<Model, Diagnostics> {
+        Model::open_with(path, &ModelOptions::default())
+    }
+
+    /// Also looks in the folders of `options.paths`, and for the types that the other options name.
+    pub fn open_with(path: impl AsRef<Path>, options: &ModelOptions) -> Result<Model, Diagnostics> {
         let path = path.as_ref();
-        with_deep_stack(|| format::read(path)).map(Model)
+        let texts: Vec<&str> = options.types.iter().chain(&options.parameters).map(|(_, text)| text.as_str()).collect();
+        with_deep_stack(|| format::read_with(path, &options.paths, &texts)).map(|(model, files)| Model(model, files))
+    }
+
+    /// The model's own file, then the others that it comes from.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.1
     }
 
     /// Reads `.chart` text. Diagnostics call it `name`.
     pub fn from_text(name: &str, text: &str) -> Result<Model, Diagnostics> {
-        with_deep_stack(|| format::read_text(name, text)).map(Model)
+        with_deep_stack(|| format::read_text(name, text)).map(|model| Model(model, Vec::new()))
     }
 
     /// The model as `.chart` text.

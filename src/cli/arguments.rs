@@ -77,6 +77,9 @@ pub struct ModelFlags {
     /// Give or override the step size
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     sample_time: Option<f64>,
+    /// Another folder with the model's libraries, scripts, data or dictionaries
+    #[arg(long = "path", value_name = "DIR")]
+    paths: Vec<PathBuf>,
 }
 
 #[derive(Args)]
@@ -211,6 +214,7 @@ impl ModelFlags {
             types: self.types.clone(),
             parameters: self.parameters.clone(),
             sample_time: self.sample_time,
+            paths: self.paths.clone(),
             ..ModelOptions::default()
         }
     }

@@ -89,7 +89,7 @@ fn open(flags: &ModelFlags) -> Result<Model> {
         let refusal = Diagnostic::new(Code::Unsupported, "`--system`, a whole block diagram, is not supported");
         return Err(refusal.help("choose one chart with `--chart`").into());
     }
-    Ok(Model::open(&flags.model)?)
+    Ok(Model::open_with(&flags.model, &flags.options())?)
 }
 
 /// Checks the chosen chart and shows its warnings.

@@ -31,6 +31,7 @@ pub enum Code {
     AssumedType,
     Suspicious,
     Tolerated,
+    MissingFlags,
     FloatingPointUnit,
 }
 
@@ -59,6 +60,7 @@ impl Code {
             Code::AssumedType => "W101",
             Code::Suspicious => "W102",
             Code::Tolerated => "W201",
+            Code::MissingFlags => "N101",
             Code::FloatingPointUnit => "N301",
         }
     }

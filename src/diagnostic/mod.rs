@@ -91,6 +91,11 @@ impl Diagnostic {
         Diagnostic { help: Some(help.into()), ..self }
     }
 
+    /// The way out, if it has one.
+    pub(crate) fn advice(&self) -> &str {
+        self.help.as_deref().unwrap_or_default()
+    }
+
     pub(crate) fn span(&self) -> Option<&Span> {
         self.span.as_ref()
     }

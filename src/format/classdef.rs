@@ -1,12 +1,12 @@
 //! Enumerations from MATLAB `classdef` files. The files are matched against the few forms that enumerations take,
 //! never run; one in any other form is passed over.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use pest::Parser;
 use pest::iterators::Pair;
 
+use super::workspace::files;
 use super::{encoding, signature};
 use crate::value::Enumeration;
 
@@ -17,23 +17,20 @@ const MAX_BYTES: u64 = 16 << 20;
 #[grammar = "grammar/classdef.pest"]
 struct Grammar;
 
-/// In the order of their file names.
-pub fn enumerations_beside(model: &Path) -> Vec<Enumeration> {
-    let folder = model.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-    let is_script =
-        |path: &PathBuf| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("m")) && path.is_file();
-    let mut paths: Vec<_> = entries.map(|entry| entry.path()).filter(is_script).collect();
-    paths.sort();
-    let mut found: Vec<Enumeration> = Vec::new();
-    for path in paths {
-        let Ok(bytes) = super::load(&path, MAX_BYTES) else { continue };
-        let Some(enumeration) = parse(&encoding::decode_lossily(&bytes)) else { continue };
+/// Each with its file, in the order of their file names.
+pub fn enumerations_in(folder: &Path) -> Vec<(Enumeration, PathBuf)> {
+    let mut found: Vec<(Enumeration, PathBuf)> = Vec::new();
+    for path in files::listed(folder, "m") {
+        let Ok(bytes) = files::content(&path, MAX_BYTES) else { continue };
+        let text = encoding::decode_lossily(&bytes);
+        let Some(enumeration) = text.contains("classdef").then(|| parse(&text)).flatten() else { continue };
         // MATLAB finds a class by its file's name, so that file wins over a stray copy.
-        match found.iter_mut().find(|earlier| earlier.name == enumeration.name) {
-            Some(earlier) if path.file_stem().is_some_and(|stem| *stem == *earlier.name) => *earlier = enumeration,
+        match found.iter_mut().find(|(earlier, _)| earlier.name == enumeration.name) {
+            Some(earlier) if path.file_stem().is_some_and(|stem| *stem == *enumeration.name) => {
+                *earlier = (enumeration, path);
+            }
             Some(_) => {}
-            None => found.push(enumeration),
+            None => found.push((enumeration, path)),
         }
     }
     found

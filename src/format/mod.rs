@@ -1,23 +1,29 @@
 //! Reads and writes model files. It knows file formats and nothing of what a chart means.
 //!
 //! `mdl` and `slx` turn MATLAB's files into one tree of records, from which `stateflow` builds the charts.
-//! `text` is the `.chart` form.
+//! `text` is the `.chart` form. `library` and `workspace` add what a model takes from other files.
 
 mod classdef;
 mod encoding;
+mod library;
+mod mat;
 mod mdl;
 mod record;
 mod signature;
+mod sldd;
 mod slx;
 mod stateflow;
 #[cfg(test)]
 mod tests;
 mod text;
+mod workspace;
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use self::workspace::Document;
+use self::workspace::files::Files;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::model::{Model, Queue, QueueOrder};
 
@@ -30,15 +36,26 @@ const MAX_BYTES: u64 = 1 << 30;
 /// What Stateflow gives a new message.
 const DEFAULT_QUEUE: Queue = Queue { capacity: 10, order: QueueOrder::Fifo };
 
-/// Reads a `.mdl`, `.slx` or `.chart` file, and the enumerations of the `.m` files beside it.
+/// Reads a model with what it takes from the files beside it.
+#[cfg(test)]
 pub fn read(path: &Path) -> Result<Model, Diagnostics> {
+    read_with(path, &[], &[]).map(|(model, _)| model)
+}
+
+/// Reads a `.mdl`, `.slx` or `.chart` file, with what it takes from the files beside it and in `folders`. `options`
+/// is text that may name further types. Also returns the files that it comes from.
+pub fn read_with(path: &Path, folders: &[PathBuf], options: &[&str]) -> Result<(Model, Vec<PathBuf>), Diagnostics> {
     let file = path.display().to_string();
     let bytes = load(path, MAX_BYTES).map_err(|error| unreadable(&file, &error))?;
-    let mut model = read_bytes(&file, &bytes)?;
-    let mut beside = classdef::enumerations_beside(path);
-    beside.retain(|found| model.enumerations.iter().all(|declared| declared.name != found.name));
-    model.enumerations.extend(beside);
-    Ok(model)
+    if let Some(folder) = folders.iter().find(|folder| !folder.is_dir()) {
+        let message = format!("`--path` names `{}`, which is not a folder", folder.display());
+        return Err(Diagnostic::new(Code::UnreadableFile, message).help("give the folder, not a file in it").into());
+    }
+    let home = path.parent().unwrap_or(Path::new("")).to_owned();
+    let mut files = Files::new([&[home], folders].concat());
+    files.used.insert(path.to_owned());
+    let model = read_among(&file, &bytes, &mut files, options)?;
+    Ok((model, files.used.into_iter().collect()))
 }
 
 /// Reads a text file that names no encoding, such as a CSV file.
@@ -59,26 +76,43 @@ pub fn write_text(model: &Model) -> String {
     text::write(model)
 }
 
+/// Reads a model that has no files around it.
+#[cfg(test)]
 fn read_bytes(file: &str, bytes: &[u8]) -> Result<Model, Diagnostics> {
-    let root = if bytes.starts_with(b"PK") {
-        slx::read_zip(file, bytes)?
-    } else {
-        let sketch = encoding::decode_lossily(bytes);
-        match first_word(&sketch) {
-            "Model" | "Library" | "Subsystem" if slx::is_text_package(&sketch) => {
-                slx::read_text_package(file, &sketch)?
-            }
-            "Model" | "Library" | "Subsystem" => {
-                drop(sketch);
-                mdl::read(file, &encoding::decode_mdl(file, bytes)?)?
-            }
-            word if matches!(word, "chart" | "enum") || file.ends_with(".chart") && !sketch.trim().is_empty() => {
-                return text::read(file, &encoding::decode_plain(file, bytes)?);
-            }
-            _ => return Err(not_a_model(file, &sketch).into()),
-        }
+    read_among(file, bytes, &mut Files::new(Vec::new()), &[])
+}
+
+fn read_among(file: &str, bytes: &[u8], files: &mut Files, options: &[&str]) -> Result<Model, Diagnostics> {
+    let Some(mut document) = read_document(file, bytes)? else {
+        let mut model = text::read(file, &encoding::decode_plain(file, bytes)?)?;
+        workspace::supply(&mut model, &Document::default(), &[], files, options);
+        return Ok(model);
     };
-    Ok(Model { file: file.to_owned(), charts: stateflow::charts(file, &root)?, ..Model::default() })
+    let name = Path::new(file).file_stem().unwrap_or_default().to_string_lossy();
+    let library::Libraries { documents, unlinked } = library::link(&mut document.root, &name, files);
+    let charts = stateflow::charts(file, &document.root)?;
+    let mut model = Model { file: file.to_owned(), charts, unlinked, ..Model::default() };
+    workspace::supply(&mut model, &document, &documents, files, options);
+    Ok(model)
+}
+
+/// `None` for `.chart` text.
+fn read_document(file: &str, bytes: &[u8]) -> Result<Option<Document>, Diagnostic> {
+    if bytes.starts_with(b"PK") {
+        return slx::read_zip(file, bytes).map(Some);
+    }
+    let sketch = encoding::decode_lossily(bytes);
+    match first_word(&sketch) {
+        "Model" | "Library" | "Subsystem" if slx::is_text_package(&sketch) => {
+            slx::read_text_package(file, &sketch).map(Some)
+        }
+        "Model" | "Library" | "Subsystem" => {
+            drop(sketch);
+            Ok(Some(Document { root: mdl::read(file, &encoding::decode_mdl(file, bytes)?)?, saved_workspace: None }))
+        }
+        word if matches!(word, "chart" | "enum") || file.ends_with(".chart") && !sketch.trim().is_empty() => Ok(None),
+        _ => Err(not_a_model(file, &sketch)),
+    }
 }
 
 fn first_word(text: &str) -> &str {

@@ -11,7 +11,7 @@ pub const MAX_DEPTH: usize = 2 * super::MAX_STATE_DEPTH + 32;
 /// The way out of a file that MATLAB cannot have written.
 pub const SAVE_AGAIN: &str = "the file is damaged or incomplete: copy it again, or save it again from MATLAB";
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Record {
     pub kind: Box<str>,
     pub properties: Vec<(Box<str>, Box<str>)>,

@@ -22,6 +22,8 @@ pub struct Model {
     pub charts: Vec<Chart>,
     pub enumerations: Vec<Enumeration>,
     pub buses: Vec<BusType>,
+    /// Why some links to libraries lead nowhere.
+    pub unlinked: Vec<String>,
 }
 
 /// A structure that data can have as its type, with `Bus: Name`.
@@ -86,8 +88,19 @@ pub struct Settings {
     pub explicit_order: bool,
     pub super_step: Option<SuperStep>,
     pub fixed_point: FixedPoint,
-    /// Names and their MATLAB text from the masks around the chart, outermost first. Each sees those before it.
+    /// Names and their MATLAB text from the workspaces and then the masks around the chart, outermost first. Each
+    /// sees those before it.
     pub mask: Vec<(String, String)>,
+    pub doubts: Doubts,
+}
+
+/// What is not certain of the names that a chart takes from outside.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Doubts {
+    /// Names or fields, each with why it cannot be told.
+    pub unknown: Vec<(String, String)>,
+    /// Names, each with the file that it is from although nothing loads that file.
+    pub guessed: Vec<(String, String)>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -13,6 +13,7 @@ mod interface;
 mod prove;
 mod stimulus;
 mod support;
+mod surroundings;
 mod testbench;
 mod verify;
 mod verify_batch;

@@ -140,6 +140,9 @@ impl Checker<'_> {
 
     /// A name, with any indices or arguments.
     fn reference(&mut self, expr: &ast::Expr) -> Checked<Operand> {
+        if let Some(operand) = self.workspace_reference(expr)? {
+            return Ok(operand);
+        }
         let (base, indexed) = super::index::split(expr);
         let name = base.span.text();
         match self.lookup(base)? {
@@ -171,10 +174,7 @@ impl Checker<'_> {
                 "assign it first, or declare its type",
             ),
             Some(_) => error(Code::Type, &expr.span, format!("`{name}` cannot be indexed"), "index an array"),
-            None => match base.as_name().and_then(|name| self.parameter(name)).transpose()? {
-                Some(array) => self.index_constant(expr, base, array).map(Operand::Array),
-                None => self.call_for_value(expr),
-            },
+            None => self.call_for_value(expr),
         }
     }
 

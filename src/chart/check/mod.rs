@@ -20,6 +20,7 @@ mod index;
 mod loops;
 mod matrix_functions;
 mod message;
+mod missing;
 mod names;
 mod operators;
 mod options;
@@ -33,6 +34,7 @@ mod statement;
 mod states;
 mod temporal;
 mod type_name;
+mod workspace;
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -41,7 +43,7 @@ use indexmap::IndexMap;
 
 pub use selection::summarize;
 
-use self::array::{Array, Operand, Shape, Variable};
+use self::array::{Operand, Shape, Variable};
 use self::outline::{Dialect, Outline};
 use super::{Block, Chart, EventId, JunctionId, SegmentId, StateId};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Span};
@@ -60,6 +62,8 @@ pub struct ModelOptions {
     pub parameters: Vec<(String, String)>,
     /// The step size in seconds.
     pub sample_time: Option<f64>,
+    /// Folders with more of the model's libraries, scripts and data. They count when a model is opened.
+    pub paths: Vec<std::path::PathBuf>,
     /// Conditions in the chart's language, to be checked with it.
     pub(crate) conditions: Vec<String>,
 }
@@ -79,6 +83,7 @@ pub fn check(model: &Model, options: &ModelOptions) -> Result<(Chart, Vec<Diagno
             let Checker { chart, diagnostics, .. } = checker;
             let mut diagnostics: Vec<Diagnostic> = diagnostics.into_values().collect();
             diagnostics.sort_by_key(|diagnostic| diagnostic.span().and_then(Span::line));
+            missing::sum_up(&outline, &mut diagnostics);
             let failed = diagnostics.iter().any(Diagnostic::is_error);
             return if failed { Err(Diagnostics(diagnostics)) } else { Ok((chart, diagnostics)) };
         }
@@ -147,7 +152,7 @@ struct Checker<'a> {
     untyped: IndexMap<model::DataId, bool>,
     /// The first assignment in an action to each name that is not declared.
     undeclared: IndexMap<String, Span>,
-    parameters: HashMap<(String, usize), Checked<Array>>,
+    parameters: HashMap<(String, usize), Checked<Operand>>,
     enumerations: IndexMap<String, Arc<Enumeration>>,
     states: HashMap<model::StateId, StateId>,
     events: HashMap<model::EventId, EventId>,
@@ -228,6 +233,7 @@ impl<'a> Checker<'a> {
         self.link_states();
         self.warn_of_dead_transition_actions();
         self.add_entry_resets();
+        self.report_missing_parameters();
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {

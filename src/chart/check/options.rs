@@ -3,6 +3,7 @@
 use super::array::{Array, Shape};
 use super::names::suggestion;
 use super::outline::Dialect;
+use super::workspace::is_structure;
 use super::{Checked, Checker, Context, error};
 use crate::action;
 use crate::diagnostic::{Code, Diagnostic, Source, Span, closest};
@@ -27,8 +28,16 @@ impl Checker<'_> {
             let message = format!("`--type` names `{name}`, but the chart has no such data");
             self.report(Diagnostic::new(Code::BadOption, message).at(&self.outline.span(None)).help(help));
         }
-        for (name, _) in &options.parameters {
-            self.attempt(|this| this.parameter(name).transpose());
+        for (name, text) in &options.parameters {
+            if !action::expression(&option_span("--param", name, text)).is_ok_and(|expr| is_structure(&expr)) {
+                self.attempt(|this| this.outside(&name.split('.').collect::<Vec<_>>()).transpose());
+            }
+        }
+        // A value gives its warning when it is used. These are types.
+        let settings = &chart.settings;
+        for (name, _) in settings.doubts.guessed.iter().filter(|(name, _)| settings.mask.iter().all(|(n, _)| n != name))
+        {
+            self.warn_of_guess(name);
         }
     }
 
@@ -56,35 +65,6 @@ impl Checker<'_> {
         Ok(Some((ty, shape.flatten())))
     }
 
-    /// The value of a name outside the chart: from `--param`, or else from the nearest mask that has it.
-    pub(super) fn parameter(&mut self, name: &str) -> Option<Checked<Array>> {
-        let mask = &self.outline.chart.settings.mask;
-        let visible = &mask[..self.context.outside_chart.unwrap_or(mask.len())];
-        let (sees, span) = match self.options.parameters.iter().rfind(|(given, _)| given == name) {
-            Some((_, text)) => (0, option_span("--param", name, text)),
-            None => {
-                let place = visible.iter().rposition(|(masked, _)| masked == name)?;
-                (
-                    place,
-                    self.outline.text_span(
-                        &format!("mask parameter `{name}`"),
-                        &Text { text: mask[place].1.clone(), line: None },
-                    ),
-                )
-            }
-        };
-        let key = (name.to_owned(), sees);
-        if !self.parameters.contains_key(&key) {
-            let circular =
-                error(Code::NotConstant, &span, format!("`{name}` is defined by itself"), "give it a number");
-            self.parameters.insert(key.clone(), circular);
-            let context = Context { outside_chart: Some(sees), ..self.property_context(None) };
-            let value = action::expression(&span).and_then(|expr| self.within(context, |this| this.constant(&expr)));
-            self.parameters.insert(key.clone(), value);
-        }
-        self.parameters.get(&key).cloned()
-    }
-
     /// The length of a step in seconds. `span` is what needs it.
     pub(super) fn sample_time(&mut self, span: &Span) -> Checked<f64> {
         let help = "pass `--sample-time SECONDS`";
@@ -92,9 +72,15 @@ impl Checker<'_> {
             (Some(seconds), _) => seconds,
             (None, Some(text)) => {
                 let property = self.outline.text_span("sample time", &Text { text: text.clone(), line: None });
-                let value = self
-                    .constant_text(None, &property)
-                    .map_err(|unknown| unknown.help(format!("{help} or `--param`")))?;
+                let value = self.constant_text(None, &property).map_err(|unknown| {
+                    let is_explained = unknown.code() == Code::MissingValue.id();
+                    let advice = if is_explained {
+                        format!("{}, or", unknown.advice())
+                    } else {
+                        "give it with `--param`, or".to_owned()
+                    };
+                    unknown.help(format!("{advice} {help}"))
+                })?;
                 value.elements.first().and_then(|period| period.real()).unwrap_or(0.0)
             }
             (None, None) => {

@@ -88,7 +88,8 @@ pub(super) fn select<'a>(model: &'a Model, wanted: Option<&str>) -> Checked<&'a 
         ([chart], _) => return Ok(chart),
         _ if model.charts.is_empty() => {
             let diagnostic = Diagnostic::new(Code::ChartChoice, "the model has no chart").at(&Span::file(&model.file));
-            return Err(diagnostic.help("if its chart is linked from a library, open the library's file"));
+            let reasons: String = model.unlinked.iter().map(|reason| format!("{reason}\n")).collect();
+            return Err(diagnostic.help(reasons + "if its chart is in a library, give that folder with `--path`"));
         }
         ([], _) => (format!("no chart is called `{}`", wanted.unwrap_or_default()), matching(&|_| true)),
         (_, Some(wanted)) => (format!("{} charts match `{wanted}`", found.len()), found),

@@ -33,6 +33,9 @@ impl Checker<'_> {
         if let Some((signed, width, fraction)) = short_fixed_name(name) {
             return fixed_type(signed, width, fraction, text);
         }
+        if let Some(ty) = self.type_alias(name)? {
+            return Ok(ty);
+        }
         let unknown = || {
             let help =
                 "give the type with `--type`: `uint8`, `ufix24`, `sfix16_En8`, `fixdt(1,16,8)`, `Enum: Mode`, ...";

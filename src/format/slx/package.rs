@@ -7,7 +7,7 @@ use zip::ZipArchive;
 
 use crate::diagnostic::{Code, Diagnostic, Source, Span};
 use crate::format::record::SAVE_AGAIN;
-use crate::format::{MAX_BYTES, encoding};
+use crate::format::{MAX_BYTES, encoding, mat};
 
 const PACKAGE_BEGIN: &str = "\n__MWOPC_PACKAGE_BEGIN__";
 const PACKAGE_END: &str = "\n__MWOPC_PACKAGE_END__";
@@ -15,6 +15,9 @@ const PART_BEGIN: &str = "\n__MWOPC_PART_BEGIN__";
 
 /// Tags cost far more memory than their bytes. A state and a transition take about 30 between them.
 const MAX_TAGS: usize = 20_000_000;
+
+const MAX_BINARY_BYTES: u64 = 256 << 20;
+const BASE64: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
 pub struct Package<'a> {
     file: &'a str,
@@ -68,7 +71,8 @@ impl<'a> Package<'a> {
             return Err(self.malformed(part, "the model refers to this part twice"));
         }
         let unpacked = match &mut self.parts {
-            Parts::Zip(archive) => unzip(archive, part, self.bytes_left),
+            Parts::Zip(archive) => unzip(archive, part, self.bytes_left)
+                .map(|bytes| bytes.map(|bytes| encoding::decode_lossily(&bytes).into_owned())),
             Parts::Text(parts) => Ok(Some(parts[part].to_owned())),
         };
         let text = unpacked.map_err(|error| self.malformed(part, format!("cannot unpack this part: {error}")))?;
@@ -78,6 +82,22 @@ impl<'a> Package<'a> {
         self.tags_left =
             self.tags_left.checked_sub(tags).ok_or_else(|| self.too_much(part, format!("{MAX_TAGS} tags")))?;
         Ok(text)
+    }
+
+    /// The part whose name is `wanted`, or why it cannot be unpacked.
+    pub fn binary_part(&mut self, wanted: impl Fn(&str) -> bool) -> Option<Result<Vec<u8>, String>> {
+        Some(match &mut self.parts {
+            Parts::Zip(archive) => {
+                let part = archive.file_names().flatten().find(|part| wanted(part))?.into_owned();
+                let bytes = unzip(archive, &part, MAX_BINARY_BYTES).map_err(|error| error.to_string());
+                bytes.and_then(|bytes| bytes.ok_or(format!("it is larger than {} MiB", MAX_BINARY_BYTES >> 20)))
+            }
+            Parts::Text(parts) => {
+                let named = parts.iter().filter(|(part, _)| wanted(part.trim_end_matches(" BASE64")));
+                let digits = named.min()?.1.bytes().filter_map(|digit| BASE64.iter().position(|known| *known == digit));
+                Ok(mat::from_sextets(digits.map(|digit| digit as u8)))
+            }
+        })
     }
 
     pub fn malformed(&self, part: &str, message: impl Into<String>) -> Diagnostic {
@@ -96,14 +116,14 @@ impl<'a> Package<'a> {
 }
 
 /// `None` if the part is larger than `limit`, whatever size the archive claims for it.
-fn unzip(archive: &mut ZipArchive<Cursor<&[u8]>>, part: &str, limit: u64) -> std::io::Result<Option<String>> {
+pub fn unzip(archive: &mut ZipArchive<Cursor<&[u8]>>, part: &str, limit: u64) -> std::io::Result<Option<Vec<u8>>> {
     let entry = archive.by_name(part)?;
     if entry.size() > limit {
         return Ok(None);
     }
     let mut bytes = Vec::new();
     entry.take(limit + 1).read_to_end(&mut bytes)?;
-    Ok((bytes.len() as u64 <= limit).then(|| encoding::decode_lossily(&bytes).into_owned()))
+    Ok((bytes.len() as u64 <= limit).then_some(bytes))
 }
 
 fn damaged(file: &str, message: impl Into<String>) -> Diagnostic {

@@ -44,7 +44,7 @@ fn convert(package: &mut Package, element: Node, depth: usize) -> Result<Record,
 
 /// The XML parser recurses into elements and compares attributes in pairs, so both are limited before it runs.
 /// The error is the limit that was passed. Text that is not XML is left for the parser to report.
-fn check_shape(text: &str, mut depth: usize) -> Result<(), String> {
+pub fn check_shape(text: &str, mut depth: usize) -> Result<(), String> {
     let mut rest = text;
     while let Some((_, tag)) = rest.split_once('<') {
         let not_an_element = [("!--", "-->"), ("![CDATA[", "]]>"), ("?", "?>"), ("/", ">")];

@@ -1,8 +1,11 @@
 //! The values that the masks of the subsystems around a chart give to names.
 
 use crate::format::record::Record;
+use crate::format::signature;
+use crate::format::workspace::{ANY_NAME, Workspace};
 
-/// Each name with its MATLAB text, in a block's mask. Values that code would have to work out are left out.
+/// Each name with its MATLAB text, in a block's mask. The text is empty where code would have to work it out:
+/// such a name still hides those further out.
 pub fn parameters(block: &Record) -> Vec<(&str, &str)> {
     let mask = block
         .groups
@@ -12,16 +15,22 @@ pub fn parameters(block: &Record) -> Vec<(&str, &str)> {
         Some(mask) => (listed(mask), field(mask, "Initialization")),
         None => (packed(block), block.get("MaskInitialization")),
     };
-    let mentions =
-        |text: &str, name: &str| text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name);
+    let initialization = initialization.unwrap_or_default();
+    let mentions = |text: &str, name: &str| signature::names(text).any(|word| word == name);
     // A value is read outside its mask, where a sibling's name means something else.
-    let mut earlier: Vec<String> = Vec::new();
-    parameters.retain(|(name, text)| {
-        let is_plain = !mentions(initialization.unwrap_or_default(), name)
-            && !earlier.iter().any(|sibling| mentions(text, sibling));
-        earlier.push((*name).to_owned());
-        is_plain && !text.trim().is_empty()
-    });
+    let mut earlier: Vec<&str> = Vec::new();
+    for (name, text) in &mut parameters {
+        // A link to a library has values of its own.
+        let own = block.get(name).filter(|_| !text.is_empty() && block.get("SourceBlock").is_some()).unwrap_or(text);
+        let is_plain = !mentions(initialization, name) && !earlier.iter().any(|sibling| mentions(own, sibling));
+        *text = if is_plain && !own.trim().is_empty() { own } else { "" };
+        earlier.push(name);
+    }
+    if !initialization.trim().is_empty() {
+        let made = Workspace::of_code("mask", initialization);
+        let names = signature::names(initialization).filter(|name| made.variables.contains_key(*name));
+        parameters.extend(names.chain(made.others.as_ref().map(|_| ANY_NAME)).map(|name| (name, "")));
+    }
     parameters
 }
 
@@ -33,9 +42,11 @@ fn field<'a>(record: &'a Record, key: &str) -> Option<&'a str> {
 /// Since R2012b each parameter is an object.
 fn listed(owner: &Record) -> Vec<(&str, &str)> {
     let is_number = owner.get("Type").is_none_or(|kind| matches!(kind, "edit" | "slider" | "dial" | "spinbox"));
-    match owner.get("Name").zip(field(owner, "Value")) {
-        Some(parameter) => Vec::from_iter((is_number && owner.get("Evaluate") != Some("off")).then_some(parameter)),
-        None => owner.groups.iter().flat_map(listed).collect(),
+    let is_evaluated = is_number && owner.get("Evaluate") != Some("off");
+    match (owner.get("Name"), field(owner, "Value")) {
+        (Some(name), Some(text)) => vec![(name, if is_evaluated { text } else { "" })],
+        (Some(name), None) if owner.kind.ends_with("MaskParameter") => vec![(name, "")],
+        _ => owner.groups.iter().flat_map(listed).collect(),
     }
 }
 
@@ -52,7 +63,6 @@ fn packed(block: &Record) -> Vec<(&str, &str)> {
         let place = number.trim().parse::<usize>().ok()?.checked_sub(1)?;
         (styles.len() <= place || styles[place] == "edit").then_some(*values.get(place)?)
     };
-    let evaluated =
-        block.get("MaskVariables").unwrap_or_default().split(';').filter_map(|variable| variable.split_once("=@"));
-    evaluated.filter_map(|(name, number)| Some((name.trim(), value(number)?))).collect()
+    let variables = block.get("MaskVariables").unwrap_or_default().split(';').filter_map(|entry| entry.split_once('='));
+    variables.map(|(name, place)| (name.trim(), place.strip_prefix('@').and_then(value).unwrap_or_default())).collect()
 }

@@ -11,7 +11,7 @@ use std::collections::HashMap;
 
 use self::diagram::Diagram;
 use super::record::{Origin, Record};
-use crate::diagnostic::Diagnostics;
+use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::model::Chart;
 
 /// What a chart needs to know of the model around it.
@@ -21,7 +21,8 @@ struct Surroundings<'a> {
     interfaces: HashMap<&'a str, HashMap<&'a str, &'a str>>,
 }
 
-pub fn charts(file: &str, root: &Record) -> Result<Vec<Chart>, Diagnostics> {
+/// Each chart's path and record.
+pub fn chart_records<'a>(file: &str, root: &'a Record) -> Result<Vec<(&'a str, &'a Record)>, Diagnostic> {
     let Some(stateflow) = root.group("Stateflow") else { return Ok(Vec::new()) };
     // An instance doubles a `/` within a block's name, which the chart's own name does not.
     let instances = stateflow.groups_of("instance");
@@ -32,6 +33,11 @@ pub fn charts(file: &str, root: &Record) -> Result<Vec<Chart>, Diagnostics> {
         let path = record.id().and_then(|id| paths.get(id).copied()).or(record.get("name"));
         records.push((path.ok_or_else(|| Origin { file, chart: None }.missing(record, "name"))?, record));
     }
+    Ok(records)
+}
+
+pub fn charts(file: &str, root: &Record) -> Result<Vec<Chart>, Diagnostics> {
+    let records = chart_records(file, root)?;
     let interfaces = records.iter().map(|(path, record)| (*path, interface(record))).collect();
     let surroundings = Surroundings { diagram: Diagram::new(root), interfaces };
 

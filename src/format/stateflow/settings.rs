@@ -46,6 +46,7 @@ pub fn settings(origin: Origin, diagram: &Diagram, path: &str, chart: &Record) -
         super_step: chart.flag("enableNonTerminalStates").then(|| super_step(origin, chart)).transpose()?,
         fixed_point: fixed_point(chart),
         mask: diagram.mask_at(path),
+        doubts: Default::default(),
     })
 }
 

@@ -8,7 +8,7 @@ use crate::format::classdef;
 
 const ROUNDS: u64 = 1500;
 
-fn damaged(original: &[u8], seed: u64) -> Vec<u8> {
+pub fn damaged(original: &[u8], seed: u64) -> Vec<u8> {
     let pieces =
         ["{", "}", "[", "(", "\"", "'", "\\", "\n", "#", "%", "...", "->", "@", "é", "0", "2", "4", "<", "/", " "];
     let mut rng = Rng::with_seed(seed);

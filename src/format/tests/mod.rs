@@ -3,9 +3,14 @@
 mod damage;
 mod diagram;
 mod enumerations;
+mod libraries;
+mod mat;
 mod mdl;
 mod round_trip;
+mod scripts;
+mod sldd;
 mod slx;
+mod surroundings;
 mod text;
 
 use std::io::{Cursor, Write};

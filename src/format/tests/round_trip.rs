@@ -89,6 +89,10 @@ fn settings(rng: &mut Rng) -> Settings {
         super_step: maybe(rng, |rng| SuperStep { limit: rng.u32(..), error_at_limit: rng.bool() }),
         fixed_point: fixed_point(rng),
         mask: (0..rng.usize(..3)).map(|number| (format!("p{number}"), text(rng).trim().to_owned())).collect(),
+        doubts: crate::model::Doubts {
+            unknown: Vec::from_iter(maybe(rng, |rng| ("p.gain".to_owned(), text(rng).trim().to_owned()))),
+            guessed: Vec::from_iter(maybe(rng, |rng| ("limit".to_owned(), text(rng).trim().to_owned()))),
+        },
     }
 }
 
@@ -200,7 +204,7 @@ fn random_models_read_back_the_same() {
         let rng = &mut Rng::with_seed(seed);
         let members = vec![(text(rng), -4), ("Last".to_owned(), 9)];
         let enumerations = vec![Enumeration { name: text(rng), members, default: rng.choice([-4, 9]).unwrap() }];
-        let model = Model { file: String::new(), charts: vec![random_chart(rng)], enumerations };
+        let model = Model { file: String::new(), charts: vec![random_chart(rng)], enumerations, ..Model::default() };
         let written = write_text(&model);
         let read = read_text("", &written).unwrap_or_else(|errors| panic!("seed {seed}\n{written}\n{errors}"));
         assert_eq!(read.enumerations, model.enumerations);

@@ -153,7 +153,7 @@ impl<'a> ChartReader<'_, 'a> {
     fn setting(&mut self, statement: &Syntax<'a>) -> Result<(), Diagnostic> {
         let key = statement.part(0);
         let error = |message: String| self.cursor.error(Code::Syntax, statement.range(), message);
-        if !self.settings.insert(key.text()) && key.text() != "mask" {
+        if !self.settings.insert(key.text()) && !matches!(key.text(), "mask" | "unknown" | "guessed") {
             return Err(error(format!("`{}` is set twice", key.text())).help("remove one"));
         }
         // The language decides what is a comment, and so where a label ends.

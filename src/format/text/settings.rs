@@ -5,7 +5,7 @@ use super::words::{self, KINDS, LANGUAGES, MACHINES, ORDERS, SWITCH, spelling};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{Chart, ChartKind, FixedPoint, Language, Settings, SuperStep};
 
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 15] = [
     "kind",
     "language",
     "machine",
@@ -17,6 +17,8 @@ const KEYS: [&str; 13] = [
     "order",
     "super-step",
     "mask",
+    "unknown",
+    "guessed",
     "fimath",
     "integers-as-fi",
 ];
@@ -41,6 +43,8 @@ pub fn read(cursor: &Cursor, setting: &Syntax, chart: &mut Chart) -> Result<(), 
         "order" => settings.explicit_order = cursor.choice(&value, ORDERS)?,
         "super-step" => settings.super_step = Some(super_step(cursor, &value)?),
         "mask" => settings.mask.push(mask(cursor, &value)?),
+        "unknown" => settings.doubts.unknown.push(mask(cursor, &value)?),
+        "guessed" => settings.doubts.guessed.push(mask(cursor, &value)?),
         _ => read_fixed_point(cursor, setting, &mut settings.fixed_point)?,
     }
     Ok(())
@@ -104,7 +108,11 @@ pub fn write(chart: &Chart) -> Vec<String> {
         ("super-step", settings.super_step.map(super_step)),
     ];
     let lines = values.into_iter().filter_map(|(key, value)| Some(format!("{key} {}", value?)));
-    let mask = settings.mask.iter().map(|(name, text)| format!("mask {}", words::quote(&format!("{name} = {text}"))));
+    let lists =
+        [("mask", &settings.mask), ("unknown", &settings.doubts.unknown), ("guessed", &settings.doubts.guessed)];
+    let mask = lists.into_iter().flat_map(|(key, pairs)| {
+        pairs.iter().map(move |(name, text)| format!("{key} {}", words::quote(&format!("{name} = {text}"))))
+    });
     lines.chain(mask).chain(write_fixed_point(&settings.fixed_point)).collect()
 }
 
