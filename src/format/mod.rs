@@ -4,6 +4,7 @@
 //! `text` is the `.chart` form.
 
 mod classdef;
+mod diagram;
 mod encoding;
 mod mdl;
 mod record;
@@ -72,7 +73,9 @@ fn read_bytes(file: &str, bytes: &[u8]) -> Result<Model, Diagnostics> {
                 drop(sketch);
                 mdl::read(file, &encoding::decode_mdl(file, bytes)?)?
             }
-            word if matches!(word, "chart" | "enum") || file.ends_with(".chart") && !sketch.trim().is_empty() => {
+            word if matches!(word, "chart" | "enum" | "bus")
+                || file.ends_with(".chart") && !sketch.trim().is_empty() =>
+            {
                 return text::read(file, &encoding::decode_plain(file, bytes)?);
             }
             _ => return Err(not_a_model(file, &sketch).into()),

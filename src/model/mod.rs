@@ -239,7 +239,7 @@ pub struct Data {
     pub parent: Parent,
     pub name: String,
     pub scope: Scope,
-    /// Such as `uint8`, `fixdt(1,16,8)` or `Enum: Mode`; `None` if inherited.
+    /// Such as `uint8`, `fixdt(1,16,8)` or `Enum: Mode`; `None` if inherited from a source that is not known.
     pub type_name: Option<String>,
     /// Such as `3`, `[2 3]` or `3 2 2`; `None` if inherited. A scalar is `1`.
     pub size: Option<String>,
@@ -306,6 +306,8 @@ pub struct Event {
     pub parent: Parent,
     pub name: String,
     pub scope: EventScope,
+    /// Of the signal that triggers an input event; `None` if it is not known.
+    pub type_name: Option<String>,
     pub line: Option<usize>,
 }
 

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::bus_data::BusValue;
 use super::{Checked, Checker, error};
 use crate::chart::{Data, DataId, Expr, ExprKind, Place, Role, Stmt};
 use crate::diagnostic::{Code, Span};
@@ -148,10 +149,11 @@ impl Array {
     }
 }
 
-/// The value of an expression. All but arrays exist only while compiling.
+/// The value of an expression. All but arrays and buses exist only while compiling.
 #[derive(Debug, Clone)]
 pub(super) enum Operand {
     Array(Array),
+    Bus(BusValue),
     Text(String),
     Type(Type),
     Fimath(Fit),
@@ -207,6 +209,12 @@ impl Checker<'_> {
             elements,
             fimath: variable.fimath,
         }
+    }
+
+    /// The assignments that give data its initial value.
+    pub(super) fn restart(&self, data: DataId) -> impl Iterator<Item = Stmt> + use<> {
+        let Data { ty, initial, .. } = &self.chart.data[data];
+        assign_all(data, initial.iter().map(|value| Expr::constant(*value, ty.clone())).collect())
     }
 
     /// Evaluates `array` now, into a temporary.

@@ -1,11 +1,11 @@
 //! Assignments, and the variables that they bring into being.
 
-use super::array::{Array, Operand, Variable};
+use super::array::{Array, Operand, Shape, Variable};
 use super::events::Implicit;
 use super::names::{Symbol, suggestion};
 use super::{Binding, Checked, Checker, error, index};
 use crate::action::ast;
-use crate::chart::{Expr, Place, Role, Stmt};
+use crate::chart::{DataId, Expr, Place, Role, Stmt};
 use crate::diagnostic::{Code, Span, closest};
 use crate::model::{self, Scope};
 use crate::value::{Fit, Type};
@@ -31,11 +31,17 @@ impl Checker<'_> {
         result
     }
 
-    fn is_local(&self, name: &ast::Expr) -> bool {
+    pub(super) fn is_local(&self, name: &ast::Expr) -> bool {
         name.as_name().is_some_and(|name| self.context.locals.contains_key(name))
     }
 
     fn assign_operand(&mut self, target: &ast::Expr, value: Operand) -> Checked<()> {
+        if let Some(part) = self.bus_part(target)? {
+            return self.write_part(target, part, value);
+        }
+        if let Operand::Bus(value) = value {
+            return self.assign_new_bus(target, value);
+        }
         let (base, indexed) = index::split(target);
         let name = base.span.text();
         let declared = match self.symbol(base) {
@@ -94,14 +100,15 @@ impl Checker<'_> {
                 );
             }
         };
-        self.write(target, &variable, value)?;
+        let picked = self.positions(target, &variable)?;
+        self.write_at(target, variable.id, variable.fimath, picked, value)?;
         self.mark_assigned(name);
         let changed = declared.map(|data| self.raise(Implicit::Change(data), &target.span)).unwrap_or_default();
         self.context.code.extend(changed);
         Ok(())
     }
 
-    fn refuse_read_only(&self, id: model::DataId, name: &ast::Expr) -> Checked<()> {
+    pub(super) fn refuse_read_only(&self, id: model::DataId, name: &ast::Expr) -> Checked<()> {
         let data = &self.outline.chart.data[id];
         let kind = match data.scope {
             Scope::Input => "an input",
@@ -152,16 +159,23 @@ impl Checker<'_> {
         if value.elements.is_empty() {
             return super::unsupported(&name.span, "an empty variable", "give it a fixed size");
         }
-        if undeclared && self.context.function.is_none() {
-            self.undeclared.entry(text.to_owned()).or_insert(name.span.clone());
-            let declared = self.outline.chart.data.values().map(|data| data.name.as_str());
-            let help = closest(text, declared).map_or("declare it".to_owned(), suggestion);
-            self.warn(&name.span, format!("`{text}` is not declared, so it lasts only for this action"), help);
+        if undeclared {
+            self.note_undeclared(name);
         }
         let variable =
             self.persistent_variable(text, value).unwrap_or_else(|| self.new_variable(text, Role::Temporary, value));
         self.context.locals.insert(text.to_owned(), Binding::Variable(variable.clone()));
         Ok(variable)
+    }
+
+    pub(super) fn note_undeclared(&mut self, name: &ast::Expr) {
+        let text = name.span.text();
+        if self.context.function.is_none() {
+            self.undeclared.entry(text.to_owned()).or_insert(name.span.clone());
+            let declared = self.outline.chart.data.values().map(|data| data.name.as_str());
+            let help = closest(text, declared).map_or("declare it".to_owned(), suggestion);
+            self.warn(&name.span, format!("`{text}` is not declared, so it lasts only for this action"), help);
+        }
     }
 
     /// The undeclared names that one action assigns and another reads.
@@ -171,29 +185,34 @@ impl Checker<'_> {
         self.undeclared.values().filter(|name| unknown.contains(&name.text())).cloned().collect()
     }
 
-    fn write(&mut self, target: &ast::Expr, variable: &Variable, value: Array) -> Checked<()> {
-        let (shape, mut positions) = self.positions(target, variable)?;
+    /// Writes to the elements of `data` that `target` picks.
+    pub(super) fn write_at(
+        &mut self,
+        target: &ast::Expr,
+        data: DataId,
+        fimath: Option<Fit>,
+        (shape, mut positions): (Shape, Vec<Expr>),
+        value: Array,
+    ) -> Checked<()> {
         let same_count = index::split(target).1 && shape.len() == value.shape.len() && shape.is_vector();
         if !value.is_scalar() && !shape.accepts(&value.shape) && !same_count {
             let message = format!("a {} value does not fit in `{}`, which is {shape}", value.shape, target.span.text());
             return error(Code::Size, &target.span, message, "give both sides one size");
         }
-        let (ty, fimath) = (self.chart.data[variable.id].ty.clone(), variable.fimath.or(value.fimath));
+        let (ty, fimath) = (self.chart.data[data].ty.clone(), fimath.or(value.fimath));
         let mut value = value.try_map(|element| self.cast(element, &ty, fimath))?;
         // One element at a time is right only if no later one depends on an earlier write.
         if positions.len() > 1 {
-            if value.elements.iter().any(|element| element.reads(variable.id))
-                || (value.is_scalar() && !value.is_constant())
-            {
+            if value.elements.iter().any(|element| element.reads(data)) || (value.is_scalar() && !value.is_constant()) {
                 let copy = self.store("value", value);
                 value = self.read(&copy);
             }
-            if positions.iter().any(|position| position.reads(variable.id)) {
+            if positions.iter().any(|position| position.reads(data)) {
                 positions = positions.into_iter().map(|position| self.snapshot("position", position)).collect();
             }
         }
         for (position, element) in positions.into_iter().zip(value.elements.into_iter().cycle()) {
-            self.emit(Stmt::Assign(Place { data: variable.id, element: position.into() }, element));
+            self.emit(Stmt::Assign(Place { data, element: position.into() }, element));
         }
         Ok(())
     }

@@ -1,7 +1,8 @@
 //! Change detection: `hasChanged`, `hasChangedFrom` and `hasChangedTo`.
 
-use super::array::{Array, assign_all};
-use super::{Binding, Checked, Checker, error};
+use super::array::{Array, Shape, Variable, assign_all};
+use super::bus_access::Part;
+use super::{Binding, Checked, Checker, error, unsupported};
 use crate::action::ast;
 use crate::chart::{Expr, Role};
 use crate::diagnostic::{Code, Span};
@@ -34,20 +35,7 @@ impl Checker<'_> {
 
     /// `subject`, which may be indexed, at the start of the last wake-up and at the start of this one.
     fn old_and_new(&mut self, subject: &ast::Expr) -> Checked<(Array, Array)> {
-        let (base, _) = super::index::split(subject);
-        let watched = match self.lookup(base)? {
-            Some(Binding::Variable(variable)) if self.chart.data[variable.id].role != Role::Temporary => variable,
-            None => return Err(self.unknown_name(base, false)),
-            _ => {
-                self.operand(base)?;
-                return error(
-                    Code::Type,
-                    &subject.span,
-                    "only the chart's own data can be watched for changes",
-                    "name an input",
-                );
-            }
-        };
+        let (watched, shape, positions) = self.watched(subject)?;
         let (current, data) = (self.read(&watched), &self.chart.data[watched.id]);
         let (name, initial) = (data.name.clone(), data.initial.clone());
         let [before, now] =
@@ -57,10 +45,37 @@ impl Checker<'_> {
         }
         let updates = assign_all(before.id, self.read(&now).elements).chain(assign_all(now.id, current.elements));
         self.chart.upkeep.before_wake_up.extend(updates);
-        let (shape, positions) = self.positions(subject, &watched)?;
         let [before, now] = [before, now].map(|copy| {
             Array::new(shape.clone(), positions.iter().map(|at| self.read_at(copy.id, at.clone())).collect())
         });
         Ok((before, now))
     }
+
+    /// The data that `subject` names, and the shape and positions of what it picks from it.
+    fn watched(&mut self, subject: &ast::Expr) -> Checked<(Variable, Shape, Vec<Expr>)> {
+        let (base, _) = super::index::split(subject);
+        let (watched, shape, positions) = match (self.bus_part(subject)?, self.lookup(base)?) {
+            (Some(Part { bus: Some(_), .. }), _) => {
+                return unsupported(&subject.span, "watching a whole bus for changes", "name an element");
+            }
+            (Some(Part { leaves, shape, positions, .. }), _) => {
+                let whole = Shape::matrix(self.chart.data[leaves[0]].initial.len(), 1);
+                (Variable { id: leaves[0], shape: whole, fimath: None, source: None }, shape, positions)
+            }
+            (None, Some(Binding::Variable(variable))) => {
+                let (shape, positions) = self.positions(subject, &variable)?;
+                (variable, shape, positions)
+            }
+            (None, None) => return Err(self.unknown_name(base, false)),
+            (None, Some(_)) => return self.operand(base).and_then(|_| not_watchable(subject)),
+        };
+        match self.chart.data[watched.id].role {
+            Role::Temporary | Role::Constant => not_watchable(subject),
+            _ => Ok((watched, shape, positions)),
+        }
+    }
+}
+
+fn not_watchable<T>(subject: &ast::Expr) -> Checked<T> {
+    error(Code::Type, &subject.span, "only the chart's own data can be watched for changes", "name an input")
 }

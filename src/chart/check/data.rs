@@ -1,6 +1,6 @@
 //! Declared data: its type, size and initial value, each worked out on first use.
 
-use super::array::{Array, Operand, Shape, Variable, assign_all};
+use super::array::{Array, Operand, Shape, Variable};
 use super::{Binding, Checked, Checker, error, unsupported};
 use crate::chart::{Data, Expr, Role, StateId, Stmt};
 use crate::diagnostic::{Code, Diagnostic, Span};
@@ -95,11 +95,14 @@ impl Checker<'_> {
             Scope::Constant | Scope::Parameter => Role::Constant,
             _ => Role::Local,
         };
+        if let Some(variable) = self.declare_bus(id, role)? {
+            return Ok(Binding::Bus(variable));
+        }
         let mut declared = self.declaration(id)?;
         if let Some((ty, shape)) = self.inferred.get(&id).cloned() {
             (declared.ty, declared.shape) = (Some(ty), Some(shape));
         }
-        if let (None, Some(input)) = (&declared.ty, self.input_of_same_name(id)) {
+        if let (None, Some(Binding::Variable(input))) = (&declared.ty, self.input_of_same_name(id)) {
             let input = self.read(&input);
             (declared.ty, declared.shape) = (Some(input.ty), Some(input.shape));
         }
@@ -116,9 +119,10 @@ impl Checker<'_> {
             self.report(warning.at(&span).help(format!("give its real type with `--type {}=TYPE`", data.name)));
         }
         let (mut ty, shape) = declared.settled();
+        // The reader writes an integer type that it has traced for such a chart as `fixdt`.
         if let Type::Integer(format) = ty
             && role == Role::Input
-            && data.type_name.is_none()
+            && data.type_name.as_ref().is_none_or(|name| name.starts_with("fixdt"))
             && self.outline.chart.settings.fixed_point.integers_as_fi
         {
             ty = Type::Fixed(format);
@@ -152,14 +156,11 @@ impl Checker<'_> {
     }
 
     /// An output named like an input is that input, changed in place.
-    pub(super) fn input_of_same_name(&mut self, output: model::DataId) -> Option<Variable> {
+    pub(super) fn input_of_same_name(&mut self, output: model::DataId) -> Option<Binding> {
         let all = &self.outline.chart.data;
         let name = Some(&all[output].name).filter(|_| all[output].scope == Scope::Output)?;
         let (input, _) = all.iter().find(|(_, data)| data.scope == Scope::Input && data.name == *name)?;
-        match self.binding(input) {
-            Binding::Variable(variable) => Some(variable),
-            _ => None,
-        }
+        Some(self.binding(input))
     }
 
     /// Learns what an assignment of `value`, to all of the data or to a part, says of its type and size.
@@ -199,12 +200,11 @@ impl Checker<'_> {
                 .outline
                 .owner(data.parent)
                 .filter(|owner| self.outline.chart.states[*owner].kind == model::StateKind::State);
-            if let (Some(owner), Some(Binding::Variable(variable))) = (owner, self.data.get(&id))
+            if let (Some(owner), Some(binding)) = (owner, self.data.get(&id))
                 && !self.chart.states[self.states[&owner]].history
             {
-                let Data { ty, initial, .. } = &self.chart.data[variable.id];
-                let values = initial.iter().map(|value| Expr::constant(*value, ty.clone())).collect();
-                resets.extend(assign_all(variable.id, values).map(|reset| (self.states[&owner], reset)));
+                let restarts = binding.storage().iter().flat_map(|data| self.restart(*data));
+                resets.extend(restarts.map(|reset| (self.states[&owner], reset)));
             }
         }
         resets

@@ -19,8 +19,7 @@ impl Checker<'_> {
     pub(super) fn declare_events(&mut self) {
         let outline = self.outline;
         for (id, event) in outline.chart.events.iter() {
-            let given = self.attempt(|this| this.type_option(&event.name)).flatten();
-            let ty = given.filter(|_| matches!(event.scope, EventScope::Input(_))).map_or(Type::Bool, |(ty, _)| ty);
+            let ty = self.attempt(|this| this.signal_type(event)).unwrap_or(Type::Bool);
             self.events.insert(id, self.chart.events.alloc(Event { name: event.name.clone(), scope: event.scope, ty }));
         }
         let calls = self.chart.input_events().filter(|(_, trigger)| *trigger == model::Trigger::FunctionCall).count();
@@ -43,6 +42,19 @@ impl Checker<'_> {
                     self.declare_implicit(Some(id), triggers);
                 }
             }
+        }
+    }
+
+    /// Of an event's port.
+    fn signal_type(&mut self, event: &model::Event) -> Checked<Type> {
+        match (self.type_option(&event.name)?, &event.type_name) {
+            _ if !matches!(event.scope, EventScope::Input(_)) => Ok(Type::Bool),
+            (Some((ty, _)), _) => Ok(ty),
+            (None, Some(text)) => {
+                let text = model::Text { text: text.clone(), line: event.line };
+                self.type_named(None, &self.outline.text_span(&format!("type of event `{}`", event.name), &text))
+            }
+            (None, None) => Ok(Type::Bool),
         }
     }
 

@@ -1,6 +1,7 @@
 //! Expressions: names, literals, matrices and the operators that both languages share.
 
 use super::array::{Array, Operand, Shape, assign};
+use super::bus_access::not_a_number;
 use super::names::Symbol;
 use super::{Binding, Checked, Checker, error, unsupported};
 use crate::action::ast::{self, Binary, ExprKind, Number, Unary};
@@ -37,6 +38,7 @@ impl Checker<'_> {
     pub(super) fn array(&mut self, expr: &ast::Expr) -> Checked<Array> {
         match self.operand(expr)? {
             Operand::Array(array) => Ok(array),
+            Operand::Bus(value) => not_a_number(expr, &value),
             _ => error(
                 Code::Type,
                 &expr.span,
@@ -119,7 +121,7 @@ impl Checker<'_> {
         }
     }
 
-    /// The data that a name stands for, if it is data.
+    /// The data that a name stands for, if it is data. For an element of a bus, that is the whole bus.
     pub(super) fn lookup(&mut self, name: &ast::Expr) -> Checked<Option<Binding>> {
         let binding =
             match (name.as_name().and_then(|name| self.context.locals.get(name)), self.symbol(name), &name.kind) {
@@ -127,7 +129,12 @@ impl Checker<'_> {
                 (None, Some(Symbol::Data(data)), _) => self.binding(data),
                 (None, None, ExprKind::Field(base, field)) => match self.lookup(base)? {
                     Some(Binding::Message(message)) if field == "data" => Binding::Variable(message.payload),
-                    Some(_) => return unsupported(&name.span, "a field of a structure or bus", "use separate data"),
+                    Some(bus @ Binding::Bus(_)) => bus,
+                    Some(_) => {
+                        let text = base.span.text();
+                        let help = format!("if it is a bus, declare its type or pass `--type {text}='Bus: Name'`");
+                        return unsupported(&name.span, format!("a field of `{text}`, which is not a bus,"), help);
+                    }
                     None => return Ok(None),
                 },
                 _ => return Ok(None),
@@ -140,6 +147,9 @@ impl Checker<'_> {
 
     /// A name, with any indices or arguments.
     fn reference(&mut self, expr: &ast::Expr) -> Checked<Operand> {
+        if let Some(part) = self.bus_part(expr)? {
+            return Ok(self.read_part(part));
+        }
         let (base, indexed) = super::index::split(expr);
         let name = base.span.text();
         match self.lookup(base)? {
@@ -233,7 +243,7 @@ impl Checker<'_> {
         }
         let array = |operand: Operand| match operand {
             Operand::Array(array) => Ok(array),
-            _ => error(Code::Type, span, "a matrix holds numbers", "take out the text"),
+            _ => error(Code::Type, span, "a matrix holds numbers", "take out the text or the bus"),
         };
         let rows =
             rows.into_iter().map(|row| self.side_by_side(row.into_iter().map(array).collect::<Checked<_>>()?, span));

@@ -157,7 +157,7 @@ impl Checker<'_> {
             Operand::Text(text) => {
                 self.type_named(self.context.scope, &self.outline.text_span("a type", &Text { text, line: None }))
             }
-            Operand::Fimath(_) => {
+            Operand::Fimath(_) | Operand::Bus(_) => {
                 error(Code::Type, &argument.span, "a type is needed here", "write one such as `'uint8'`")
             }
         }

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::array::{Array, Operand, Shape, Variable, assign_all};
-use super::data::Declaration;
+use super::array::{Operand, Shape, Variable};
+use super::bus_type::BusForm;
 use super::order::{Item, Origin};
 use super::outline::Definition;
 use super::{Binding, Checked, Checker, Context, error};
@@ -27,6 +27,7 @@ pub(super) struct Callee {
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Argument {
     Array(Type, Shape, Option<Fit>),
+    Bus(BusForm),
     Text(String),
     Type(Type),
     Fimath(Fit),
@@ -36,7 +37,7 @@ enum Argument {
 struct Instance {
     id: FunctionId,
     /// A result whose type is not known yet is missing, and so are those after it.
-    results: Vec<Variable>,
+    results: Vec<Binding>,
 }
 
 #[derive(Default)]
@@ -113,9 +114,16 @@ impl<'a> Checker<'a> {
         }
         let (mut key, mut values) = (Vec::new(), Vec::new());
         for (parameter, argument) in parameters.iter().zip(arguments) {
-            key.push(match self.operand(argument)? {
+            let mut value = self.operand(argument)?;
+            if let Some((id, _)) = self.own_data(callee).find(|(_, data)| data.name == parameter.text) {
+                value = self.as_parameter(id, value, &argument.span)?;
+            }
+            key.push(match value {
+                Operand::Bus(bus) => {
+                    values.extend(bus.leaves.into_iter().flatten());
+                    Argument::Bus(bus.form)
+                }
                 Operand::Array(array) => {
-                    let array = self.as_parameter(callee, parameter, array, &argument.span)?;
                     values.extend(array.elements);
                     Argument::Array(array.ty, array.shape, array.fimath)
                 }
@@ -133,16 +141,12 @@ impl<'a> Checker<'a> {
                 "assign the result before the call",
             );
         }
-        let copy = |(result, name): (&Variable, &ast::Name)| {
-            self.new_variable(&name.text, Role::Temporary, &self.read(result))
-        };
-        let results: Vec<Variable> = instance.results.iter().zip(&signature.results).map(copy).collect();
-        self.emit(Stmt::Call {
-            function: instance.id,
-            arguments: values,
-            results: results.iter().map(|result| result.id).collect(),
-        });
-        Ok(results.iter().map(|result| Operand::Array(self.read(result))).collect())
+        let named = instance.results.iter().zip(&signature.results);
+        let (copies, results): (Vec<_>, _) =
+            named.filter_map(|(result, name)| self.receiver(&name.text, result)).unzip();
+        let copies = copies.iter().flat_map(Binding::storage).copied().collect();
+        self.emit(Stmt::Call { function: instance.id, arguments: values, results: copies });
+        Ok(results)
     }
 
     fn nested<T>(&mut self, span: &Span, work: impl FnOnce(&mut Self) -> Checked<T>) -> Checked<T> {
@@ -166,24 +170,6 @@ impl<'a> Checker<'a> {
             .data
             .iter()
             .filter(move |(_, data)| callee.index == 0 && data.parent == Some(callee.state) && is_own(data))
-    }
-
-    fn as_parameter(&mut self, callee: Callee, parameter: &ast::Name, value: Array, span: &Span) -> Checked<Array> {
-        let declared = self.own_data(callee).find(|(_, data)| data.name == parameter.text);
-        let Declaration { ty, shape, .. } =
-            declared.map_or(Ok(Declaration::default()), |(id, _)| self.declaration(id))?;
-        let shape = shape.filter(|_| ty.is_some()).unwrap_or(value.shape.clone());
-        if !value.is_scalar() && !shape.accepts(&value.shape) {
-            return error(
-                Code::Size,
-                span,
-                format!("`{}` is {shape}, but this is {}", parameter.text, value.shape),
-                "pass that size",
-            );
-        }
-        let (ty, fimath) = (ty.unwrap_or(value.ty.clone()), value.fimath);
-        let value = value.try_map(|element| self.cast(element, &ty, fimath))?;
-        Ok(Array { elements: value.elements.into_iter().cycle().take(shape.len()).collect(), shape, ty, fimath })
     }
 
     fn instance(&mut self, callee: Callee, key: Vec<Argument>, span: &Span) -> Checked<Instance> {
@@ -245,12 +231,8 @@ impl<'a> Checker<'a> {
                 "assign it",
             );
         }
-        function.outputs = results.iter().map(|result| result.id).collect();
-        let variables = self.context.locals.values().filter_map(|binding| match binding {
-            Binding::Variable(variable) => Some(variable.id),
-            _ => None,
-        });
-        function.variables = variables.collect();
+        function.outputs = results.iter().flat_map(Binding::storage).copied().collect();
+        function.variables = self.context.locals.values().flat_map(Binding::storage).copied().collect();
         self.chart.functions[id] = function;
         Ok(Instance { id, results })
     }
@@ -261,9 +243,14 @@ impl<'a> Checker<'a> {
             let is_assigned =
                 self.context.function.as_ref().is_some_and(|frame| frame.assignments.contains_key(&parameter.text));
             if is_assigned && !signature.results.iter().any(|result| result.text == parameter.text) {
-                let value = self.array(&parameter.into())?;
-                let copy = self.store(&parameter.text, value);
-                self.context.locals.insert(parameter.text.clone(), Binding::Variable(copy));
+                let copy = match self.operand(&parameter.into())? {
+                    Operand::Bus(value) => Binding::Bus(self.store_bus(&parameter.text, value)),
+                    _ => {
+                        let value = self.array(&parameter.into())?;
+                        Binding::Variable(self.store(&parameter.text, value))
+                    }
+                };
+                self.context.locals.insert(parameter.text.clone(), copy);
             }
         }
         Ok(())
@@ -279,21 +266,11 @@ impl<'a> Checker<'a> {
         let mut inputs = Vec::new();
         self.context.locals.extend(signature.results.iter().map(|result| (result.text.clone(), Binding::Untyped)));
         for (id, data) in self.own_data(callee).filter(|(_, data)| data.scope != Scope::FunctionInput) {
-            let declared = self.declaration(id)?;
-            let ty = declared.ty.clone().or((!self.is_matlab()).then_some(Type::DOUBLE));
-            let binding = match ty {
-                Some(ty) => {
-                    let initial =
-                        self.initial_value(id, &declared, &ty, declared.shape.as_ref().unwrap_or(&Shape::scalar()))?;
-                    let variable =
-                        Variable { source: Some(id), ..self.new_variable(&data.name, Role::Temporary, &initial) };
-                    if !signature.parameters.iter().any(|parameter| parameter.text == data.name) {
-                        self.context.code.extend(assign_all(variable.id, initial.elements));
-                    }
-                    Binding::Variable(variable)
-                }
-                None => Binding::Untyped,
-            };
+            let binding = self.declare_temporary(id)?;
+            if !signature.parameters.iter().any(|parameter| parameter.text == data.name) {
+                let restarts: Vec<_> = binding.storage().iter().flat_map(|data| self.restart(*data)).collect();
+                self.context.code.extend(restarts);
+            }
             self.context.locals.insert(data.name.clone(), binding);
         }
         for (parameter, argument) in signature.parameters.iter().zip(key.iter().cloned()) {
@@ -305,6 +282,11 @@ impl<'a> Checker<'a> {
                     inputs.push(id);
                     Binding::Variable(Variable { id, shape, fimath, source: declared.map(|(id, _)| id) })
                 }
+                Argument::Bus(form) => {
+                    let variable = self.new_bus(&parameter.text, Role::Temporary, form);
+                    inputs.extend(&variable.leaves);
+                    Binding::Bus(variable)
+                }
                 Argument::Text(text) => Binding::Constant(Operand::Text(text)),
                 Argument::Type(ty) => Binding::Constant(Operand::Type(ty)),
                 Argument::Fimath(fit) => Binding::Constant(Operand::Fimath(fit)),
@@ -315,13 +297,11 @@ impl<'a> Checker<'a> {
     }
 
     /// The results of the function being checked, as far as they have types.
-    fn results(&self, callee: Callee) -> Vec<Variable> {
+    fn results(&self, callee: Callee) -> Vec<Binding> {
         let names = self.definition(callee).into_iter().flat_map(|(signature, _)| &signature.results);
-        let variable = |name: &ast::Name| match self.context.locals.get(&name.text) {
-            Some(Binding::Variable(variable)) => Some(variable.clone()),
-            _ => None,
-        };
-        names.map_while(variable).collect()
+        let variable =
+            |name: &ast::Name| self.context.locals.get(&name.text).filter(|found| !found.storage().is_empty());
+        names.map_while(variable).cloned().collect()
     }
 
     /// Whether a new variable is sure to keep the value that it is being given.
@@ -334,7 +314,7 @@ impl<'a> Checker<'a> {
 fn count_assignments(block: &[ast::Stmt], counts: &mut HashMap<String, usize>) {
     for statement in block {
         let mut count = |name: &str, times: usize| *counts.entry(name.to_owned()).or_default() += times;
-        let mut count_target = |target: &ast::Expr| count(super::index::split(target).0.span.text(), 1);
+        let mut count_target = |target: &ast::Expr| count(super::index::root(target).span.text(), 1);
         match &statement.kind {
             StmtKind::Assign { target, .. } | StmtKind::AssignInType { target, .. } => count_target(target),
             StmtKind::AssignEach { targets, .. } => targets.iter().flatten().for_each(count_target),

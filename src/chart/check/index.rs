@@ -17,6 +17,14 @@ pub(super) fn split(expr: &ast::Expr) -> (&ast::Expr, bool) {
     }
 }
 
+/// The `u` of `u(k).a.b(2)`.
+pub(super) fn root(expr: &ast::Expr) -> &ast::Expr {
+    match &expr.kind {
+        ast::ExprKind::Apply(base, _) | ast::ExprKind::Subscript(base, _) | ast::ExprKind::Field(base, _) => root(base),
+        _ => expr,
+    }
+}
+
 fn subscripts(expr: &ast::Expr) -> Vec<&ast::Expr> {
     match &expr.kind {
         ast::ExprKind::Subscript(base, index) => [subscripts(base), vec![index]].concat(),
@@ -60,7 +68,12 @@ impl Checker<'_> {
         self.positions_in(expr, &variable.shape, first)
     }
 
-    fn positions_in(&mut self, expr: &ast::Expr, shape: &Shape, first_in_c: i64) -> Checked<(Shape, Vec<Expr>)> {
+    pub(super) fn positions_in(
+        &mut self,
+        expr: &ast::Expr,
+        shape: &Shape,
+        first_in_c: i64,
+    ) -> Checked<(Shape, Vec<Expr>)> {
         let (indices, first): (Vec<&ast::Expr>, i64) = match &expr.kind {
             ast::ExprKind::Apply(_, arguments) if self.is_matlab() => (arguments.iter().collect(), 1),
             ast::ExprKind::Subscript(..) if !self.is_matlab() => (subscripts(expr), first_in_c),

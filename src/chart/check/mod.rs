@@ -1,11 +1,15 @@
 //! From a model's chart to a checked chart.
 
 mod activity;
+mod argument;
 mod array;
 mod assignment;
 mod atomic;
 mod bit_functions;
 mod built_in;
+mod bus_access;
+mod bus_data;
+mod bus_type;
 mod c_operators;
 mod call;
 mod change;
@@ -106,12 +110,24 @@ fn unsupported<T>(span: &Span, what: impl std::fmt::Display, help: impl Into<Str
 #[derive(Debug, Clone)]
 enum Binding {
     Variable(Variable),
+    Bus(bus_data::BusVariable),
     Constant(Operand),
     Message(message::Message),
     /// Takes its type from the first assignment.
     Untyped,
     /// Its definition failed. Each use repeats that error, which is reported once.
     Broken(Diagnostic),
+}
+
+impl Binding {
+    /// The data that holds a variable's value.
+    fn storage(&self) -> &[super::DataId] {
+        match self {
+            Binding::Variable(variable) => std::slice::from_ref(&variable.id),
+            Binding::Bus(variable) => &variable.leaves,
+            _ => &[],
+        }
+    }
 }
 
 /// Where the code that is being checked stands.
@@ -149,6 +165,7 @@ struct Checker<'a> {
     undeclared: IndexMap<String, Span>,
     parameters: HashMap<(String, usize), Checked<Array>>,
     enumerations: IndexMap<String, Arc<Enumeration>>,
+    buses: bus_type::Buses<'a>,
     states: HashMap<model::StateId, StateId>,
     events: HashMap<model::EventId, EventId>,
     implicit_events: HashMap<events::Implicit, (EventId, Vec<StateId>)>,
@@ -169,7 +186,7 @@ struct Flow {
 impl<'a> Checker<'a> {
     fn new(
         outline: &'a Outline,
-        model: &Model,
+        model: &'a Model,
         options: &'a ModelOptions,
         inferred: HashMap<model::DataId, (Type, Shape)>,
     ) -> Checker<'a> {
@@ -197,6 +214,7 @@ impl<'a> Checker<'a> {
             undeclared: IndexMap::new(),
             parameters: HashMap::new(),
             enumerations: model.enumerations.iter().map(|e| (e.name.clone(), Arc::new(e.clone()))).collect(),
+            buses: bus_type::Buses::new(model),
             states: HashMap::new(),
             events: HashMap::new(),
             implicit_events: HashMap::new(),

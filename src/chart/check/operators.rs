@@ -36,6 +36,8 @@ impl Checker<'_> {
             (Operand::Text(a), Operand::Text(b), Binary::Arithmetic(Arithmetic::Add)) => {
                 return Ok(Operand::Text(a + &b));
             }
+            (Operand::Bus(value), ..) => return super::bus_access::not_a_number(left, &value),
+            (_, Operand::Bus(value), _) => return super::bus_access::not_a_number(right, &value),
             _ => return unsupported(span, "this operation on text", "join text with `+`, and print numbers with `%d`"),
         };
         let b = if !self.is_matlab() && a.shape.accepts(&b.shape) { Array { shape: a.shape.clone(), ..b } } else { b };

@@ -24,6 +24,7 @@ impl Checker<'_> {
         for argument in arguments {
             match self.operand(argument)? {
                 Operand::Array(array) => items.extend(array.elements.into_iter().map(Operand::from)),
+                Operand::Bus(value) => return super::bus_access::not_a_number(argument, &value),
                 other => items.push_back(other),
             }
         }

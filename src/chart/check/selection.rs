@@ -64,8 +64,12 @@ fn ports(chart: &Chart, scope: Scope) -> Vec<PortSummary> {
     let events = chart.events.values().filter(|event| {
         matches!((event.scope, scope), (EventScope::Input(_), Scope::Input) | (EventScope::Output(_), Scope::Output))
     });
-    let events =
-        events.map(|event| PortSummary { name: event.name.clone(), kind: "event", type_name: None, size: None });
+    let events = events.map(|event| PortSummary {
+        name: event.name.clone(),
+        kind: "event",
+        type_name: event.type_name.clone(),
+        size: None,
+    });
     data.chain(events).collect()
 }
 

@@ -22,7 +22,7 @@ impl Checker<'_> {
             return error(Code::MissingValue, text, format!("the enumeration `{name}` is not defined"), help);
         }
         if name.starts_with("Bus:") {
-            return unsupported(text, "a bus", "give the chart separate ports");
+            return unsupported(text, "a bus in this place", "use a number or an enumeration");
         }
         if name == "ml" || name.starts_with("string") {
             return unsupported(text, format!("data of type `{name}`"), "use a number or an enumeration");

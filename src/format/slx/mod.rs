@@ -9,6 +9,7 @@ use super::record::Record;
 use crate::diagnostic::Diagnostic;
 
 const DIAGRAM: &str = "simulink/blockdiagram.xml";
+const BLOCK_DEFAULTS: &str = "simulink/bddefaults.xml";
 const CONFIGURATIONS: &str = "simulink/configSetInfo.xml";
 
 /// Where charts are kept unless they are in the diagram's part. Test harnesses have such parts in other folders.
@@ -28,6 +29,9 @@ fn read(mut package: Package) -> Result<Record, Diagnostic> {
         // The diagram may keep a stub that only points to the part.
         root.groups.retain(|group| !group.is("Stateflow"));
         root.groups.push(xml::read_part(&mut package, part, 0)?);
+    }
+    if package.has(BLOCK_DEFAULTS) {
+        root.groups.push(xml::read_part(&mut package, BLOCK_DEFAULTS, 0)?);
     }
     if let Some(model) = root.groups.iter_mut().find(|group| group.is("Model")) {
         model.groups.extend(active_configuration(&mut package)?);

@@ -77,7 +77,7 @@ pub fn event(origin: Origin, parent: Parent, record: &Record) -> Result<Event, D
         Some(other) => return Err(origin.unknown_value(record, "scope", other)),
         None => return Err(origin.missing(record, "scope")),
     };
-    Ok(Event { parent, name: name(origin, record)?, scope, line: None })
+    Ok(Event { parent, name: name(origin, record)?, scope, type_name: None, line: None })
 }
 
 fn name(origin: Origin, record: &Record) -> Result<String, Diagnostic> {

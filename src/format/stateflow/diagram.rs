@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use crate::format::diagram::configuration;
 use crate::format::record::Record;
 
 const FIXED_STEP_SOLVERS: [&str; 10] =
@@ -119,21 +120,7 @@ fn own_period(block: &Record) -> Option<&str> {
 }
 
 fn fixed_step(model: &Record) -> Option<&str> {
-    let solver = active_solver(model)?;
+    let solver = configuration(model, &|record| record.is("Simulink.SolverCC"))?;
     let name = solver.text("SolverName").or(solver.text("Solver"))?;
     solver.get("FixedStep").filter(|_| FIXED_STEP_SOLVERS.contains(&name)).and_then(period)
-}
-
-/// The oldest models have no configurations, and hold the solver's settings themselves.
-fn active_solver(model: &Record) -> Option<&Record> {
-    let Some(active) = model.find(&|record| record.get("PropName") == Some("ActiveConfigurationSet")) else {
-        return Some(model);
-    };
-    let is_solver = |record: &Record| record.is("Simulink.SolverCC");
-    active.find(&is_solver).or_else(|| {
-        let id = active.get("ObjectID")?;
-        let is_meant =
-            |set: &Record| set.kind == active.kind && set.get("ObjectID") == Some(id) && !set.groups.is_empty();
-        model.find(&is_meant)?.find(&is_solver)
-    })
 }

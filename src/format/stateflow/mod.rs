@@ -4,6 +4,7 @@ mod chart;
 mod data;
 mod diagram;
 mod geometry;
+mod inherited;
 mod masks;
 mod settings;
 
@@ -36,13 +37,17 @@ pub fn charts(file: &str, root: &Record) -> Result<Vec<Chart>, Diagnostics> {
     let surroundings = Surroundings { diagram: Diagram::new(root), interfaces };
 
     let (mut charts, mut errors) = (Vec::new(), Vec::new());
-    for (path, record) in records {
+    for &(path, record) in &records {
         match chart::build(&surroundings, file, path, record) {
             Ok(chart) => charts.push(chart),
             Err(error) => errors.push(error),
         }
     }
-    if errors.is_empty() { Ok(charts) } else { Err(Diagnostics(errors)) }
+    if !errors.is_empty() {
+        return Err(Diagnostics(errors));
+    }
+    inherited::trace_inputs(root, &records, &mut charts);
+    Ok(charts)
 }
 
 fn interface(chart: &Record) -> HashMap<&str, &str> {

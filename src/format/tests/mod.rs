@@ -3,6 +3,7 @@
 mod damage;
 mod diagram;
 mod enumerations;
+mod inherited;
 mod mdl;
 mod round_trip;
 mod slx;

@@ -137,8 +137,11 @@ fn random_chart(rng: &mut Rng) -> Chart {
         let monitored = *rng.choice(&scopes).unwrap();
         chart.data.alloc(data(rng, Some(id), monitored));
         chart.data.alloc(data(rng, parent, monitored));
-        let scope = rng.choice([EventScope::Local, EventScope::Output(Trigger::FunctionCall)]).unwrap();
-        chart.events.alloc(Event { parent, name: text(rng), scope, line: None });
+        let scopes_of_events =
+            [EventScope::Local, EventScope::Output(Trigger::FunctionCall), EventScope::Input(Trigger::Rising)];
+        let scope = rng.choice(scopes_of_events).unwrap();
+        let type_name = maybe(rng, text).filter(|_| matches!(scope, EventScope::Input(_)));
+        chart.events.alloc(Event { parent, name: text(rng), scope, type_name, line: None });
         if !is_script {
             scopes.push(Some(id));
             nodes.push(Node::State(id));
@@ -200,10 +203,15 @@ fn random_models_read_back_the_same() {
         let rng = &mut Rng::with_seed(seed);
         let members = vec![(text(rng), -4), ("Last".to_owned(), 9)];
         let enumerations = vec![Enumeration { name: text(rng), members, default: rng.choice([-4, 9]).unwrap() }];
-        let model = Model { file: String::new(), charts: vec![random_chart(rng)], enumerations };
+        let element =
+            |rng: &mut Rng, name| BusElement { name, type_name: text(rng), size: text(rng), complex: rng.bool() };
+        let elements = [text(rng), "last".to_owned()].map(|name| element(rng, name)).to_vec();
+        let buses = vec![BusType { name: text(rng), elements }];
+        let model = Model { file: String::new(), charts: vec![random_chart(rng)], enumerations, buses };
         let written = write_text(&model);
         let read = read_text("", &written).unwrap_or_else(|errors| panic!("seed {seed}\n{written}\n{errors}"));
         assert_eq!(read.enumerations, model.enumerations);
+        assert_eq!(read.buses, model.buses, "seed {seed}\n{written}");
         let (before, after) = (facts(&model.charts[0]), facts(&read.charts[0]));
         assert_eq!(before.len(), after.len(), "seed {seed}\n{written}");
         before.iter().zip(&after).for_each(|(before, after)| assert_eq!(before, after, "seed {seed}\n{written}"));

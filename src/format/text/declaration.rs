@@ -1,4 +1,4 @@
-//! Reads the declarations of data, events and enumerations.
+//! Reads the declarations of data, events, enumerations and buses.
 
 use std::collections::HashSet;
 
@@ -9,7 +9,7 @@ use super::names::Path;
 use super::words::{ACTIVITY_MODES, FUNCTION_SCOPES, QUEUE_ORDERS, SCOPES, TRIGGERS};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::format::DEFAULT_QUEUE;
-use crate::model::{ActivityMode, Data, Event, EventScope, Parent, Queue, Scope};
+use crate::model::{ActivityMode, BusElement, BusType, Data, Event, EventScope, Parent, Queue, Scope};
 use crate::value::Enumeration;
 
 const DATA_ATTRIBUTES: [&str; 9] = [
@@ -48,8 +48,7 @@ pub fn data(cursor: &Cursor, statement: &Syntax, in_function: bool) -> Result<De
     let size = match statement.find(Rule::size).map(|size| size.value()) {
         None => type_name.is_some().then(|| "1".to_owned()),
         Some(size) if size == "-1" => None,
-        Some(size) if size.contains([',', ' ', '\t']) => Some(format!("[{size}]")),
-        Some(size) => Some(size),
+        Some(size) => Some(bracketed(size)),
     };
     let first_index = attributes.argument("first-index", 0).map(|index| cursor.number(&index)).transpose()?;
     let data = Data {
@@ -70,6 +69,11 @@ pub fn data(cursor: &Cursor, statement: &Syntax, in_function: bool) -> Result<De
         _ => None,
     };
     Ok(Declared { data, activity, name_range: name.range() })
+}
+
+/// A size of several numbers keeps its brackets.
+fn bracketed(size: String) -> String {
+    if size.contains([',', ' ', '\t']) { format!("[{size}]") } else { size }
 }
 
 fn queue(cursor: &Cursor, statement: &Syntax, is_message: bool) -> Result<Option<Queue>, Diagnostic> {
@@ -95,7 +99,31 @@ pub fn event(cursor: &Cursor, statement: &Syntax, parent: Parent, line: usize) -
         (Scope::Local, Some(_)) => return error("a local event has no trigger", "remove the `:` and what follows it"),
         _ => return error("an event cannot have this scope", "write `input`, `output` or `local`"),
     };
-    Ok(Event { parent, name: statement.part(1).value(), scope, line: Some(line) })
+    let type_name = Attributes::of(cursor, statement, &["@type(\"text\")"])?.text("type");
+    if type_name.is_some() && !matches!(scope, EventScope::Input(_)) {
+        return error("only an input event has a type", "remove `@type`");
+    }
+    Ok(Event { parent, name: statement.part(1).value(), scope, type_name, line: Some(line) })
+}
+
+pub fn bus(cursor: &Cursor, statement: &Syntax) -> Result<BusType, Diagnostic> {
+    let (mut elements, mut names) = (Vec::new(), HashSet::new());
+    for element in statement.parts().skip(1) {
+        let attributes = Attributes::of(cursor, &element, &["@complex", "@type(\"text\")", "@size(\"text\")"])?;
+        let name = element.part(0).value();
+        if !names.insert(name.clone()) {
+            let message = format!("there are two elements named `{}`", name.escape_debug());
+            return Err(cursor.error(Code::Structure, element.range(), message).help("rename one"));
+        }
+        let size = element.find(Rule::size).map_or("1".to_owned(), |size| bracketed(size.value()));
+        elements.push(BusElement {
+            name,
+            type_name: attributes.text("type").unwrap_or(element.part(1).value()),
+            size: attributes.text("size").unwrap_or(size),
+            complex: attributes.has("complex"),
+        });
+    }
+    Ok(BusType { name: statement.part(0).value(), elements })
 }
 
 pub fn enumeration(cursor: &Cursor, statement: &Syntax) -> Result<Enumeration, Diagnostic> {

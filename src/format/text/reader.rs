@@ -57,6 +57,10 @@ fn read_file(cursor: &mut Cursor, mistakes: &mut Vec<Mistake>) -> Result<Model, 
             model.enumerations.push(declaration::enumeration(cursor, &statement)?);
             continue;
         }
+        if statement.rule() == Rule::bus {
+            model.buses.push(declaration::bus(cursor, &statement)?);
+            continue;
+        }
         let chart = Chart { path: name.value(), settings: settings::defaults(), line: Some(line), ..Chart::default() };
         let mut reader = ChartReader { cursor, draft: Draft { chart, ..Draft::default() }, settings: HashSet::new() };
         let outcome = reader.body(Body { header: statement.range(), ..Body::default() });

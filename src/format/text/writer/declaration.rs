@@ -1,4 +1,4 @@
-//! Writes the declarations of data, events and enumerations.
+//! Writes the declarations of data, events, enumerations and buses.
 
 use super::outline::Outline;
 use super::plain::declared_by;
@@ -6,7 +6,7 @@ use crate::format::text::body::is_function;
 use crate::format::text::words::{
     self, ACTIVITY_MODES, FUNCTION_SCOPES, QUEUE_ORDERS, SCOPES, TRIGGERS, quote, spelling,
 };
-use crate::model::{Chart, Data, Event, EventScope, QueueOrder};
+use crate::model::{BusElement, BusType, Chart, Data, Event, EventScope, QueueOrder};
 use crate::value::Enumeration;
 
 pub fn data(chart: &Chart, outline: &Outline, data: &Data) -> String {
@@ -77,11 +77,23 @@ fn type_and_size(data: &Data, attributes: &mut Vec<String>) -> String {
 
 pub fn event(event: &Event) -> String {
     let name = words::name(&event.name);
+    let signal = event.type_name.as_ref().map(|text| format!(" @type({})", quote(text))).unwrap_or_default();
     match event.scope {
-        EventScope::Input(trigger) => format!("input event {name} : {}", spelling(TRIGGERS, trigger)),
+        EventScope::Input(trigger) => format!("input event {name} : {}{signal}", spelling(TRIGGERS, trigger)),
         EventScope::Output(trigger) => format!("output event {name} : {}", spelling(TRIGGERS, trigger)),
         EventScope::Local => format!("local event {name}"),
     }
+}
+
+pub fn bus(bus: &BusType) -> String {
+    let line = |element: &BusElement| {
+        let (type_name, size) = (Some(element.type_name.clone()), Some(element.size.clone()));
+        let mut attributes = Vec::from_iter(element.complex.then(|| "@complex".to_owned()));
+        let typed = type_and_size(&Data { type_name, size, ..Data::default() }, &mut attributes);
+        let start = format!("{}{}{typed}", super::INDENT, words::name(&element.name));
+        attributes.into_iter().fold(start, |text, attribute| text + " " + &attribute) + "\n"
+    };
+    format!("bus {} {{\n{}}}\n", words::name(&bus.name), bus.elements.iter().map(line).collect::<String>())
 }
 
 pub fn enumeration(enumeration: &Enumeration) -> String {

@@ -15,8 +15,9 @@ const INDENT: &str = "  ";
 
 pub fn write(model: &Model) -> String {
     let enumerations = model.enumerations.iter().map(|enumeration| declaration::enumeration(enumeration) + "\n");
+    let buses = model.buses.iter().map(declaration::bus);
     let charts = model.charts.iter().map(write_chart);
-    enumerations.chain(charts).collect::<Vec<_>>().join("\n")
+    enumerations.chain(buses).chain(charts).collect::<Vec<_>>().join("\n")
 }
 
 fn write_chart(chart: &Chart) -> String {
