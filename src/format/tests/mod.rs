@@ -4,6 +4,7 @@ mod damage;
 mod diagram;
 mod encodings;
 mod enumerations;
+mod inherited;
 mod libraries;
 mod mat;
 mod mdl;
