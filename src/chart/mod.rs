@@ -9,7 +9,7 @@ mod watch;
 
 use la_arena::{Arena, Idx};
 
-pub use check::{GivenType, ModelOptions, Orders, as_drawn, check, given_types, select, summarize};
+pub use check::{GivenElement, GivenType, ModelOptions, Orders, as_drawn, check, given_types, select, summarize};
 pub use code::{Block, Expr, ExprKind, Piece, Place, Stmt, visit};
 pub use ports::Signal;
 pub use watch::Condition;

@@ -23,8 +23,9 @@ pub fn convert(flags: &ConvertFlags) -> Result<()> {
     let output = flags.output.as_path();
     let name = output.file_stem().unwrap_or_default().to_string_lossy();
     let form = form(output, &name)?;
-    refuse_overlap(&[&flags.model.model], [output])?;
-    let converted = convert::convert(super::open(&flags.model)?.0, &flags.model.options(), form)?;
+    let model = super::open(&flags.model)?;
+    refuse_overlap(&model.files().iter().map(PathBuf::as_path).collect::<Vec<_>>(), [output])?;
+    let converted = convert::convert(model.0, &flags.model.options(), form)?;
     Output::commit(vec![Output::with(output, &converted.text)?])?;
     super::show(&converted.notes);
     if form != Form::Chart && !is_model_name(&name) {

@@ -3,20 +3,18 @@
 use std::collections::HashMap;
 use std::fmt::Debug;
 
-use la_arena::{Arena, ArenaMap, Idx};
-
 use super::Form;
-use crate::chart::Orders;
+use super::essence::reduce;
+use super::masks::Values;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Span};
 use crate::format;
-use crate::model::{
-    Appearance, Chart, EventScope, Junction, Model, Node, Parent, Scope, State, StateId, StateKind, Text, Transition,
-};
+use crate::model::{Chart, Junction, Model, Node, State, Text, Transition};
 
 /// Of a label or a value that is quoted in a message.
 const MAX_SHOWN: usize = 120;
 
-pub fn refuse_loss(mut written: Model, text: &str, form: Form) -> Result<(), Diagnostics> {
+/// `workspace` has the variables that the file sets for its masks.
+pub fn refuse_loss(mut written: Model, workspace: &Values, text: &str, form: Form) -> Result<(), Diagnostics> {
     let ending = if form == Form::Chart { ".chart" } else { ".mdl" };
     let file = written.file.clone();
     let refusal = |what: String| {
@@ -25,13 +23,15 @@ pub fn refuse_loss(mut written: Model, text: &str, form: Form) -> Result<(), Dia
             .help("change that part, or leave its chart out by choosing another with `--chart`")
     };
     // Layout is the bulk of a large chart, so it goes before the second copy comes.
-    written.charts.iter_mut().try_for_each(|chart| reduce(&file, chart))?;
+    reduce(&mut written)?;
     let mut read = format::read_bytes(&format!("converted{ending}"), text.as_bytes()).map_err(|mut errors| {
         errors.0.insert(0, refusal("it would not read back".to_owned()));
         errors
     })?;
-    read.charts.iter_mut().try_for_each(|chart| reduce(&file, chart))?;
+    reduce(&mut read)?;
+    let unreadable = set_workspace_aside(&mut read, workspace);
     let around = [
+        unreadable,
         first_difference(written.enumerations.iter(), read.enumerations.iter(), "enumeration", |it| it.name.clone()),
         first_difference(written.buses.iter(), read.buses.iter(), "bus type", |bus| bus.name.clone()),
         first_difference(paths(&written), paths(&read), "chart", String::clone),
@@ -43,89 +43,23 @@ pub fn refuse_loss(mut written: Model, text: &str, form: Form) -> Result<(), Dia
     if refusals.is_empty() { Ok(()) } else { Err(Diagnostics(refusals)) }
 }
 
-fn paths(model: &Model) -> impl Iterator<Item = &String> {
-    model.charts.iter().map(|chart| &chart.path)
-}
-
-/// Leaves only what the chart does: its objects in a sequence that no file form changes, with their orders settled.
-fn reduce(file: &str, chart: &mut Chart) -> Result<(), Diagnostic> {
-    Orders::of(file, chart)?.store(chart);
-    chart.line = None;
-    let states = renumber_states(chart);
-    let parent = |parent: Parent| parent.map(|state| states[state]);
-    let junctions = rearrange(&mut chart.junctions, |_, junction| {
-        *junction = Junction { parent: parent(junction.parent), history: junction.history, ..Junction::default() };
-        junction.parent
-    });
-    let node = |node: Node| match node {
-        Node::State(state) => Node::State(states[state]),
-        Node::Junction(junction) => Node::Junction(junctions[junction]),
-    };
-    rearrange(&mut chart.transitions, |_, transition| {
-        *transition = Transition {
-            parent: parent(transition.parent),
-            source: transition.source.map(node),
-            target: transition.target.map(node),
-            label: Text { text: std::mem::take(&mut transition.label.text), line: None },
-            order: transition.order,
-            ..Transition::default()
-        };
-        let source = transition.source.map(|source| match source {
-            Node::State(state) => (false, state.into_raw()),
-            Node::Junction(junction) => (true, junction.into_raw()),
-        });
-        (transition.parent, source, transition.order)
-    });
-    // Ports keep their sequence across parents.
-    rearrange(&mut chart.data, |_, data| {
-        (data.parent, data.line) = (parent(data.parent), None);
-        data.activity.iter_mut().for_each(|activity| activity.of = parent(activity.of));
-        let is_port = matches!(data.scope, Scope::Input | Scope::Output);
-        (is_port.then_some(data.scope as u8), data.parent.filter(|_| !is_port))
-    });
-    rearrange(&mut chart.events, |_, event| {
-        (event.parent, event.line) = (parent(event.parent), None);
-        (event.scope == EventScope::Local).then_some(event.parent)
-    });
-    Ok(())
-}
-
-/// Level by level, with parallel siblings in their execution order.
-fn renumber_states(chart: &mut Chart) -> ArenaMap<StateId, StateId> {
-    let mut children: HashMap<Parent, Vec<StateId>> = HashMap::new();
-    chart.states.iter().for_each(|(id, state)| children.entry(state.parent).or_default().push(id));
-    let (mut sequence, mut places) = (vec![None], ArenaMap::default());
-    let mut next = 0;
-    while let Some(&parent) = sequence.get(next) {
-        let mut siblings = children.remove(&parent).unwrap_or_default();
-        siblings.sort_by_key(|sibling| chart.states[*sibling].order);
-        sequence.extend(siblings.into_iter().map(Some));
-        parent.into_iter().for_each(|state| _ = places.insert(state, next));
-        next += 1;
-    }
-    let ids = rearrange(&mut chart.states, |id, _| places[id]);
-    for state in chart.states.values_mut() {
-        state.parent = state.parent.map(|parent| ids[parent]);
-        (state.bounds, state.appearance, state.label.line) = (None, Appearance::default(), None);
-        if let StateKind::MatlabFunction { script, .. } = &mut state.kind {
-            script.line = None;
+/// The reader spells a variable's value in its own way, so all that is asked is that it can read it.
+fn set_workspace_aside(read: &mut Model, workspace: &Values) -> Option<String> {
+    let variables: HashMap<&str, &str> = workspace.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect();
+    let mut unreadable = None;
+    for settings in read.charts.iter_mut().map(|chart| &mut chart.settings) {
+        settings.mask.retain(|(name, _)| !variables.contains_key(name.as_str()));
+        for (path, reason) in std::mem::take(&mut settings.doubts).unknown {
+            if let Some(text) = path.split('.').next().and_then(|name| variables.get(name)) {
+                unreadable.get_or_insert(format!("the value `{}` would not be known: {reason}", shortened(text)));
+            }
         }
     }
-    ids
+    unreadable
 }
 
-/// Sorts the objects by the key that `prepare` gives, and returns the new id of each.
-fn rearrange<T, K: Ord>(
-    arena: &mut Arena<T>,
-    mut prepare: impl FnMut(Idx<T>, &mut T) -> K,
-) -> ArenaMap<Idx<T>, Idx<T>> {
-    let mut keys: Vec<(K, Idx<T>)> = arena.iter_mut().map(|(id, object)| (prepare(id, object), id)).collect();
-    keys.sort_unstable();
-    let mut objects: Vec<Option<T>> = std::mem::take(arena).into_iter().map(|(_, object)| Some(object)).collect();
-    let moved = keys.into_iter().filter_map(|(_, old)| {
-        objects[old.into_raw().into_u32() as usize].take().map(|object| (old, arena.alloc(object)))
-    });
-    moved.collect()
+fn paths(model: &Model) -> impl Iterator<Item = &String> {
+    model.charts.iter().map(|chart| &chart.path)
 }
 
 fn chart_difference(before: &Chart, after: &Chart) -> Option<String> {

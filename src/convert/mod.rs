@@ -1,17 +1,20 @@
 //! Turns a model into a file of another form that needs no flags and no other file, or refuses.
 
 mod compare;
+mod essence;
 mod flags;
 mod limits;
 mod masks;
+mod notes;
+mod parameters;
 mod subcharts;
 #[cfg(test)]
 mod tests;
 mod usage;
 
 use crate::chart::{ModelOptions, Orders};
-use crate::diagnostic::{Code, Diagnostic, Diagnostics};
-use crate::model::{Chart, Model, StateKind};
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::model::{Chart, Model};
 use crate::{draw, format};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,7 +27,7 @@ pub enum Form<'a> {
 pub struct Converted {
     pub text: String,
     pub charts: usize,
-    /// What is left out or moved by design.
+    /// What is left out or moved by design, and what rests on a guess.
     pub notes: Vec<Diagnostic>,
 }
 
@@ -32,7 +35,9 @@ pub fn convert(mut model: Model, options: &ModelOptions, form: Form) -> Result<C
     subcharts::choose(&mut model, options.chart.as_deref())?;
     flags::bake(&mut model, options)?;
     usage::drop_unused(&mut model);
-    let mut notes = left_out(&model, form);
+    let mut notes = notes::left_out(&model, form);
+    notes.extend(notes::take_doubts(&mut model));
+    let mut workspace = Vec::new();
     let text = match form {
         Form::Chart => {
             for chart in &mut model.charts {
@@ -46,16 +51,16 @@ pub fn convert(mut model: Model, options: &ModelOptions, form: Form) -> Result<C
         }
         Form::Mdl(name) => {
             notes.extend(subcharts::nest(&mut model)?);
-            masks::fit(&mut model)?;
+            workspace = masks::fit(&mut model);
             for chart in &mut model.charts {
                 limits::fit(&model.file, chart)?;
                 lay_out(&model.file, chart)?;
             }
-            format::write_mdl(&model, name)
+            format::write_mdl(&model, name, &workspace)
         }
     };
     let charts = model.charts.len();
-    compare::refuse_loss(model, &text, form)?;
+    compare::refuse_loss(model, &workspace, &text, form)?;
     Ok(Converted { text, charts, notes })
 }
 
@@ -71,31 +76,4 @@ fn lay_out(file: &str, chart: &mut Chart) -> Result<(), Diagnostic> {
     }
     orders.store(chart);
     Ok(())
-}
-
-fn left_out(model: &Model, form: Form) -> Vec<Diagnostic> {
-    let is_text = model.charts.iter().any(|chart| chart.line.is_some());
-    let mut messages = vec![match (is_text, form) {
-        (true, _) => "left out: `#` comments, and values and types that no chart uses",
-        (false, Form::Chart) => {
-            "left out: the rest of the block diagram, notes, commented-out objects, positions, and the ranges and \
-             units of data"
-        }
-        (false, Form::Mdl(_)) => {
-            "left out: the rest of the block diagram, notes, commented-out objects, and the ranges and units of data"
-        }
-    }];
-    let has = |wanted: fn(&StateKind) -> bool| {
-        model.charts.iter().flat_map(|chart| chart.states.values()).any(|state| wanted(&state.kind))
-    };
-    if has(|kind| matches!(kind, StateKind::SimulinkFunction | StateKind::SimulinkState)) {
-        messages.push("left out: the blocks inside Simulink functions and Simulink states");
-    }
-    if has(|kind| matches!(kind, StateKind::AtomicSubchart { chart: None, .. })) {
-        messages.push("left out: the links of atomic subcharts to their libraries");
-    }
-    if form != Form::Chart && has(|kind| matches!(kind, StateKind::MatlabFunction { truth_table: true, .. })) {
-        messages.push("a truth table keeps its code but not its cells, so MATLAB would show it as an empty table");
-    }
-    messages.into_iter().map(|message| Diagnostic::new(Code::LeftOut, message)).collect()
 }

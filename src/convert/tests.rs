@@ -229,16 +229,60 @@ fn what_a_model_cannot_hold_is_named() {
     assert!(back.contains("a @activity(own, S)") && back.contains("b @activity(leaf, .)"), "{back}");
     let stray = "chart C { subchart S @chart(\"C/S\") { map nothing = 1 } }\nchart \"C/S\" { state A }";
     assert!(refusal(stray).contains("cannot hold this model: in chart `C`, state `S`"), "{}", refusal(stray));
-    let options = ModelOptions { types: vec![("E".to_owned(), "int8".to_owned())], ..ModelOptions::default() };
-    let errors = convert(model("chart C {\ninput event E : rising\n}"), &options, Form::Chart).err().unwrap();
-    assert!(messages(errors).contains("the signal that triggers `E`"));
+}
+
+#[test]
+fn enumerations_and_buses_are_defined_as_the_model_loads() {
+    let text = "enum Gear { Reverse = -1, Neutral @default, Low }
+        enum OnlyMembers { Red, Green }
+        enum Unused { Never }
+        bus Inner { gear : Gear, grid : fixdt(1,16,8)[2, 3] }
+        bus Outer { inner : Bus: Inner[2], row : uint8[N] }
+        bus Spare { x : double }
+        chart C {
+          language c
+          mask \"N = 3\"
+          input u : Bus: Outer
+          output y : boolean
+          state Spare { en: y = Red == Green; }
+        }";
+    let back = through(model(text), MDL);
+    assert_eq!(back.enumerations, model(text).enumerations[..2]);
+    assert!(back.buses.iter().map(|bus| &bus.name).eq(["Outer", "Inner"]));
+    assert_eq!(back.buses[0].elements[1].size, "N");
+    chart::check(&back, &ModelOptions::default()).unwrap_or_else(|errors| panic!("{errors}"));
+}
+
+#[test]
+fn parts_of_values_and_given_fields_keep_their_numbers() {
+    let text = r#"chart C {
+        mask "a = 100"
+        mask "P = struct('a', 1, 'rows', [4 5 6], 'inner', struct('x', 7, 'y', 8))"
+        mask "second = P.rows(2) + P.a + a"
+        parameter P
+        parameter Q
+        parameter second
+        output y : double[4]
+        default -> A
+        state A { y = [second; P.inner.x; P.inner.y; Q.z]; }
+    }"#;
+    let parameters =
+        [("P.inner.x", "k * 2"), ("Q.z", "-1"), ("k", "10")].map(|(name, text)| (name.into(), text.into()));
+    let options = ModelOptions { parameters: parameters.to_vec(), ..ModelOptions::default() };
+    let plain = model("chart C {\noutput y : double[4]\ndefault -> A\nstate A { y = [106; 20; 8; -1]; }\n}");
+    for form in [Form::Chart, MDL] {
+        let converted = convert(model(text), &options, form).unwrap_or_else(|errors| panic!("{errors}"));
+        let back = read_bytes("converted", converted.text.as_bytes()).unwrap();
+        assert_eq!(trace(&plain, &back, 0), trace(&plain, &plain, 0));
+        assert_eq!(trace(&plain, &through(back, MDL), 0), trace(&plain, &plain, 0));
+    }
 }
 
 #[test]
 fn the_comparison_sees_each_kind_of_change() {
     let text = "enum M { X, Y }\nchart C {\ninput a\ninput b\nlocal event E\nparallel\nstate P {\njunction j\nstate A\n\
                 A -> j : [a]\nA -> j : [b]\n}\nstate Q\n}";
-    assert!(compare::refuse_loss(model(text), text, Form::Chart).is_ok());
+    assert!(compare::refuse_loss(model(text), &Vec::new(), text, Form::Chart).is_ok());
     let changes = [
         ("X, Y", "Y, X", "enumeration `M`"),
         ("chart C", "chart D", "chart `C`"),
@@ -251,7 +295,8 @@ fn the_comparison_sees_each_kind_of_change() {
         ("state Q", "state Q\nQ -> Q", "transition"),
     ];
     for (from, to, named) in changes {
-        let said = messages(compare::refuse_loss(model(text), &text.replace(from, to), Form::Chart).unwrap_err());
+        let said =
+            messages(compare::refuse_loss(model(text), &Vec::new(), &text.replace(from, to), Form::Chart).unwrap_err());
         assert!(said.contains(named), "{said}");
     }
 }

@@ -20,18 +20,25 @@ pub fn drop_unused(model: &mut Model) {
     }
     let known = |text: &str| words(text).filter_map(|word| outside.get(word)).map(String::as_str).collect::<Vec<_>>();
     let own: Vec<HashSet<&str>> = model.charts.iter().map(|chart| texts(chart).flat_map(known).collect()).collect();
-    let uses = Uses::new(model);
+    let in_types =
+        |chart: &Chart| chart.data.values().filter_map(|data| data.type_name.as_deref()).flat_map(known).collect();
+    let typed: Vec<HashSet<&str>> = model.charts.iter().map(in_types).collect();
+    let (uses, mut used_buses) = (Uses::new(model), HashSet::new());
     // Only C names a member without its enumeration.
     let (mut anywhere, mut in_c) = (HashSet::new(), HashSet::new());
     for (place, chart) in model.charts.iter_mut().enumerate() {
         let mut mentioned: HashSet<&str> =
             uses.family(place).iter().flat_map(|member| &own[*member]).copied().collect();
+        let mut in_types: HashSet<&str> =
+            uses.family(place).iter().flat_map(|member| &typed[*member]).copied().collect();
         let mut unseen: Vec<_> = model.buses.iter().collect();
-        while let Some(found) = unseen.iter().position(|bus| mentioned.contains(bus.name.as_str())) {
-            let elements = unseen.swap_remove(found).elements.iter();
-            mentioned
-                .extend(elements.flat_map(|element| [&element.type_name, &element.size]).flat_map(|text| known(text)));
+        while let Some(found) = unseen.iter().position(|bus| in_types.contains(bus.name.as_str())) {
+            let bus = unseen.swap_remove(found);
+            used_buses.insert(bus.name.clone());
+            let texts = bus.elements.iter().flat_map(|element| [&element.type_name, &element.size]);
+            in_types.extend(texts.flat_map(|text| known(text)));
         }
+        mentioned.extend(in_types);
         // A value sees those before it, and hides an earlier one of its name.
         let mut wanted = mentioned.clone();
         let mask = &mut chart.settings.mask;
@@ -51,7 +58,7 @@ pub fn drop_unused(model: &mut Model) {
         anywhere.extend(mentioned);
     }
     let (anywhere, in_c): (HashSet<&str>, HashSet<&str>) = (anywhere, in_c);
-    model.buses.retain(|bus| anywhere.contains(bus.name.as_str()));
+    model.buses.retain(|bus| used_buses.contains(&bus.name));
     model.enumerations.retain(|enumeration| {
         anywhere.contains(enumeration.name.as_str())
             || enumeration.members.iter().any(|(member, _)| in_c.contains(member.as_str()))
@@ -83,5 +90,6 @@ fn texts(chart: &Chart) -> impl Iterator<Item = &str> {
         .flat_map(|data| [&data.type_name, &data.size, &data.initial].into_iter().flatten().chain([&data.name]));
     let in_settings = [&chart.settings.sample_time, &chart.settings.fixed_point.fimath].into_iter().flatten();
     let in_transitions = chart.transitions.values().map(|transition| &transition.label.text);
-    in_states.chain(in_transitions).chain(in_data).chain(in_settings).map(String::as_str)
+    let in_events = chart.events.values().flat_map(|event| &event.type_name);
+    in_states.chain(in_events).chain(in_transitions).chain(in_data).chain(in_settings).map(String::as_str)
 }

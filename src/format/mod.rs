@@ -77,9 +77,9 @@ pub fn write_text(model: &Model) -> String {
     text::write(model)
 }
 
-/// Writes a classic text model called `name`. Its charts must have their positions.
-pub fn write_mdl(model: &Model, name: &str) -> String {
-    mdl::write(model, name)
+/// Writes a classic text model called `name`. Its charts must have their positions. Loading it sets `workspace`.
+pub fn write_mdl(model: &Model, name: &str, workspace: &[(String, String)]) -> String {
+    mdl::write(model, name, workspace)
 }
 
 /// Reads a model that has no files around it.

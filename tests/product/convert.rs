@@ -21,11 +21,7 @@ fn every_case_keeps_its_trace_through_a_model_and_back() {
         let flags = marked(&text, "# flags:").join(" ");
         let expected = behaviour(&folder, &format!("{name} {flags}"), "--stimulus in.csv");
 
-        // The type of a trigger signal is not the chart's, so its flag stays with the user.
-        let types_a_trigger = flags.strip_prefix("--type ").and_then(|flag| flag.split_once('='));
-        let stays = types_a_trigger.is_some_and(|(name, _)| text.contains(&format!("input event {name} ")));
-        let (baked, kept) = if stays { ("", flags.as_str()) } else { (flags.as_str(), "") };
-        let there = folder.sf2hdl(&format!("convert {name} {baked} -o there.mdl"));
+        let there = folder.sf2hdl(&format!("convert {name} {flags} -o there.mdl"));
         if let [code] = marked(&text, "# no mdl:")[..] {
             there.exits(2).says(code);
             return;
@@ -33,7 +29,7 @@ fn every_case_keeps_its_trace_through_a_model_and_back() {
         there.exits(0);
         folder.sf2hdl("convert there.mdl -o back.chart").exits(0);
         for result in ["there.mdl", "back.chart"] {
-            assert_eq!(behaviour(&folder, &format!("{result} {kept}"), "--stimulus in.csv"), expected, "{result}");
+            assert_eq!(behaviour(&folder, result, "--stimulus in.csv"), expected, "{result}");
         }
     });
 }
@@ -75,6 +71,15 @@ fn a_note_says_what_is_left_out() {
     folder.sf2hdl(&format!("convert {name} -o copy.chart")).exits(0).says("the rest of the block diagram");
     let folder = Folder::with("c.chart", "chart C {\n  simulink function y = f(x)\n}\n");
     folder.sf2hdl("convert c.chart -o c.mdl").exits(0).says("the blocks inside Simulink functions");
+}
+
+#[test]
+fn a_value_that_rests_on_a_guess_is_named_before_it_looks_certain() {
+    let folder = Folder::with("c.chart", "chart C {\n  parameter gain\n}\n");
+    folder.sf2hdl("convert c.chart -o c.mdl").exits(0);
+    folder.write("setup.m", "gain = 3;\n");
+    folder.sf2hdl("convert c.mdl -o back.chart").exits(0).says("`gain` is taken from setup.m");
+    assert!(folder.read("back.chart").contains("gain = 3"));
 }
 
 #[test]

@@ -47,7 +47,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 pub use selection::{select, summarize};
-pub use settled::{GivenType, Orders, given_types};
+pub use settled::{GivenElement, GivenType, Orders, given_types};
 
 use self::array::{Operand, Shape, Variable};
 use self::outline::{Dialect, Outline};

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::options::option_span;
 use super::order::Origin;
 use super::outline::Outline;
 use super::{Checked, Checker, ModelOptions};
@@ -66,8 +67,17 @@ impl Outline {
     }
 }
 
-/// A type from `--type`, with the length of each dimension if it gives a size.
-pub type GivenType = (Type, Option<Vec<usize>>);
+/// What one `--type` means.
+pub struct GivenType {
+    pub element: GivenElement,
+    /// The length of each, if it gives a size.
+    pub dimensions: Option<Vec<usize>>,
+}
+
+pub enum GivenElement {
+    Scalar(Type),
+    Bus(String),
+}
 
 /// Checks the values in `options`, and works out its type for each of `names` as `chart` would.
 pub fn given_types(model: &Model, chart: &Chart, options: &ModelOptions, names: &[&str]) -> Checked<Vec<GivenType>> {
@@ -78,14 +88,24 @@ pub fn given_types(model: &Model, chart: &Chart, options: &ModelOptions, names: 
         ..Chart::default()
     };
     let outline = Outline::new(model, &declarations)?;
-    let mut checker = Checker::new(&outline, model, options, HashMap::new());
-    for (name, _) in &options.parameters {
-        checker.parameter(name).transpose()?;
+    let mut options = options.clone();
+    let types = std::mem::take(&mut options.types);
+    let mut checker = Checker::new(&outline, model, &options, HashMap::new());
+    checker.check_options();
+    if let Some(error) = checker.errors.first() {
+        return Err(error.clone());
     }
-    let mut types = Vec::new();
-    for name in names {
-        types
-            .extend(checker.type_option(name)?.map(|(ty, shape)| (ty, shape.map(|shape| shape.dimensions().to_vec()))));
+    let mut given = Vec::new();
+    for (name, text) in names.iter().filter_map(|name| types.iter().rfind(|(given, _)| given == name)) {
+        let (type_name, size) = text.split_at(text.find('[').unwrap_or(text.len()));
+        let bus_name = type_name.trim().trim_start_matches("Bus:").trim();
+        let element = match model.buses.iter().any(|bus| bus.name == bus_name) {
+            true => GivenElement::Bus(bus_name.to_owned()),
+            false => GivenElement::Scalar(checker.type_named(None, &option_span("--type", name, type_name.trim()))?),
+        };
+        let shape = (!size.is_empty()).then(|| checker.shape_named(None, &option_span("--type", name, size)));
+        let dimensions = shape.transpose()?.flatten().map(|shape| shape.dimensions().to_vec());
+        given.push(GivenType { element, dimensions });
     }
-    Ok(types)
+    Ok(given)
 }

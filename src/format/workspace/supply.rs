@@ -35,6 +35,14 @@ pub fn supply(
             classes.push((class, path));
         }
     }
+    // So do those that its callbacks define.
+    for value in sources.workspaces.iter().flat_map(|workspace| workspace.variables.values()) {
+        if let Value::Enumeration(defined) = value
+            && model.enumerations.iter().all(|known| known.name != defined.name)
+        {
+            model.enumerations.push(defined.clone());
+        }
+    }
     let mut finder = Finder { sources, classes, beside: None, files };
     for index in 0..model.charts.len() {
         let mut mentions = Mentions::of(&model.charts[index], &model.charts);

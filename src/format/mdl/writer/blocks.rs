@@ -11,8 +11,6 @@ pub struct Blocks<'a> {
     pub root: Block,
     /// Of the solver; `None` leaves it to Simulink.
     pub fixed_step: Option<&'a str>,
-    /// The values that all charts see.
-    pub workspace: &'a [(String, String)],
     /// For each chart, in the model's order.
     pub given: Vec<Given<'a>>,
     /// Where each chart is in that order, by its path.
@@ -54,11 +52,10 @@ impl<'a> Blocks<'a> {
         let mut blocks = Blocks {
             root: Block::default(),
             fixed_step: fixed_step(&model.charts),
-            workspace: &[],
             given: vec![Given::default(); model.charts.len()],
             places: model.charts.iter().enumerate().map(|(place, chart)| (chart.path.as_str(), place)).collect(),
         };
-        blocks.inherit(model, &root, blocks.fixed_step, blocks.workspace);
+        blocks.inherit(model, &root, blocks.fixed_step, &[]);
         Blocks { root, ..blocks }
     }
 

@@ -28,8 +28,12 @@ fn bus(BusType { name, elements }: &BusType) -> String {
     let mut code = format!("{name} = Simulink.Bus;\n");
     for (element, number) in elements.iter().zip(1..) {
         let place = format!("{ELEMENTS}({number})");
-        let is_bare_row = element.size.contains([' ', ',']) && !element.size.starts_with('[');
-        let size = if is_bare_row { format!("[{}]", element.size) } else { element.size.clone() };
+        let size = match element.size.trim_matches(['[', ']']) {
+            // As text, a size is worked out where the bus is used.
+            _ if element.size.contains(char::is_alphabetic) => quoted(&element.size),
+            row if row.contains([' ', ',']) => format!("[{row}]"),
+            length => length.to_owned(),
+        };
         code += &format!("{place} = Simulink.BusElement;\n{place}.Name = {};\n", quoted(&element.name));
         code += &format!("{place}.DataType = {};\n{place}.Dimensions = {size};\n", quoted(&element.type_name));
         if element.complex {

@@ -1,22 +1,14 @@
 //! The block diagram: a block for each chart, wired through its subsystems to ports of the model.
 
-use std::fmt::Display;
-
 use super::SOLVER;
 use super::blocks::{Block, Blocks};
 use super::numbering::Numbering;
-use super::ports::{Names, Port, Ports};
+use super::parts::{
+    BLOCK_WIDTH, BLOCKS, INPUTS, MUXES, OUTPUTS, PITCH, Sids, block, line, mask, port_block, system, write_lines,
+};
+use super::ports::{Names, Ports};
 use super::printer::Printer;
-use crate::model::{ChartKind, Scope, Trigger};
-
-/// From one port to the next one down.
-const PITCH: usize = 40;
-/// The left edges of the columns of a system.
-const INPUTS: usize = 40;
-const MUXES: usize = 160;
-const BLOCKS: usize = 220;
-const OUTPUTS: usize = 480;
-const BLOCK_WIDTH: usize = 160;
+use crate::model::{ChartKind, Scope};
 
 struct Diagram<'a> {
     model_name: &'a str,
@@ -25,39 +17,12 @@ struct Diagram<'a> {
     last_object: usize,
 }
 
-/// Gives blocks their SIDs. Those within a chart's block count apart, after its SID.
-struct Sids {
-    prefix: String,
-    last: usize,
-}
-
-impl Sids {
-    fn next(&mut self) -> String {
-        self.last += 1;
-        self.of(self.last)
-    }
-
-    fn of(&self, number: usize) -> String {
-        format!("{}{number}", self.prefix)
-    }
-}
-
-/// From a block's output to another's input.
-struct Line {
-    from: (String, usize),
-    to: (String, String),
-}
-
-fn line(from: &str, output: usize, to: &str, input: impl Display) -> Line {
-    Line { from: (from.to_owned(), output), to: (to.to_owned(), input.to_string()) }
-}
-
 pub fn write(out: &mut Printer, model_name: &str, blocks: &Blocks, numberings: &[Numbering]) {
     let mut diagram = Diagram { model_name, blocks, numberings, last_object: SOLVER };
     system(out, model_name, |out| {
         out.string_before("SIDHighWatermark", |out| {
             let mut sids = Sids { prefix: String::new(), last: 0 };
-            diagram.wire_up(out, &blocks.root, &mut sids, true);
+            diagram.wire_up(out, &blocks.root, &mut sids);
             sids.last.to_string()
         })
     });
@@ -65,7 +30,7 @@ pub fn write(out: &mut Printer, model_name: &str, blocks: &Blocks, numberings: &
 
 impl Diagram<'_> {
     /// The blocks in a plain subsystem or the root, one below the other, each with its ports on either side.
-    fn wire_up(&mut self, out: &mut Printer, outer: &Block, sids: &mut Sids, is_root: bool) {
+    fn wire_up(&mut self, out: &mut Printer, outer: &Block, sids: &mut Sids) {
         let (mut names, mut lines) = (Names::beside(outer), Vec::new());
         let (mut top, mut inputs, mut outputs) = (PITCH, 0, 0);
         if outer.is_called {
@@ -79,15 +44,7 @@ impl Diagram<'_> {
             for (row, port) in ports.events.iter().chain(&ports.inputs).enumerate() {
                 inputs += 1;
                 sources.push(names.claim(port.name));
-                port_block(
-                    out,
-                    "Inport",
-                    &sources[row],
-                    &sids.next(),
-                    inputs,
-                    top + row * PITCH,
-                    is_root.then_some(port),
-                );
+                port_block(out, "Inport", &sources[row], &sids.next(), inputs, top + row * PITCH, Some(port));
             }
             let (events, data) = sources.split_at(ports.events.len());
             lines.extend(data.iter().zip(1..).map(|(source, input)| line(source, 1, name, input)));
@@ -134,7 +91,7 @@ impl Diagram<'_> {
                 "Ports",
                 counts[..counts.iter().rposition(|count| *count > 0).map_or(0, |last| last + 1)].to_vec(),
             );
-            let Some(place) = own.chart else { return system(out, name, |out| self.wire_up(out, own, sids, false)) };
+            let Some(place) = own.chart else { return system(out, name, |out| self.wire_up(out, own, sids)) };
             let (numbering, given) = (&self.numberings[place], self.blocks.given[place]);
             out.string("ErrorFcn", "Stateflow.Translate.translate");
             out.string("PermitHierarchicalResolution", "ExplicitOnly");
@@ -147,7 +104,7 @@ impl Diagram<'_> {
                 ChartKind::RequirementsTable => "Requirements Table",
             };
             out.string("SFBlockType", kind);
-            self.mask(out, given.mask);
+            mask(out, &mut self.last_object, given.mask);
             system(out, name, |out| {
                 out.string_before("SIDHighWatermark", |out| {
                     let mut sids = Sids { prefix: format!("{sid}::"), last: numbering.highest_ssid() };
@@ -213,87 +170,5 @@ impl Diagram<'_> {
             self.subsystem(out, name, inner, &Ports::of(inner, self.numberings), sids, at);
         }
         write_lines(out, &lines);
-    }
-
-    fn mask(&mut self, out: &mut Printer, parameters: &[(String, String)]) {
-        let mut identify = |out: &mut Printer, role: Option<(&str, &str)>| {
-            self.last_object += 1;
-            role.iter().for_each(|(property, _)| out.string("$PropName", property));
-            out.value("$ObjectID", self.last_object);
-            role.iter().for_each(|(_, class)| out.string("$ClassName", class));
-        };
-        if parameters.is_empty() {
-            return;
-        }
-        out.group("Object", |out| {
-            identify(out, Some(("MaskObject", "Simulink.Mask")));
-            let mut parameter = |out: &mut Printer, (name, text): &(String, String), role| {
-                out.group("Object", |out| {
-                    identify(out, role);
-                    for (key, value) in [("Type", "edit"), ("Name", name), ("Prompt", name), ("Value", text)] {
-                        out.string(key, value);
-                    }
-                })
-            };
-            if let [only] = parameters {
-                return parameter(out, only, Some(("Parameters", "Simulink.MaskParameter")));
-            }
-            out.group("Array", |out| {
-                out.string("Type", "Simulink.MaskParameter");
-                out.value("Dimension", parameters.len());
-                parameters.iter().for_each(|each| parameter(out, each, None));
-                out.string("PropName", "Parameters");
-            });
-        });
-    }
-}
-
-fn system(out: &mut Printer, name: &str, body: impl FnOnce(&mut Printer)) {
-    out.group("System", |out| {
-        out.string("Name", name);
-        out.list("Location", [100, 100, 900, 700]);
-        out.value("Open", "off");
-        body(out);
-    });
-}
-
-/// `at` is the left, the top, the width and the height.
-fn block(out: &mut Printer, kind: &str, name: &str, sid: &str, at: [usize; 4], rest: impl FnOnce(&mut Printer)) {
-    out.group("Block", |out| {
-        out.value("BlockType", kind);
-        out.string("Name", name);
-        out.string("SID", sid);
-        out.list("Position", [at[0], at[1], at[0] + at[2], at[1] + at[3]]);
-        rest(out);
-    });
-}
-
-/// An input of the model has nothing to inherit from, so it says what `signal` it carries.
-fn port_block(out: &mut Printer, kind: &str, name: &str, sid: &str, number: usize, top: usize, signal: Option<&Port>) {
-    block(out, kind, name, sid, [if kind == "Inport" { INPUTS } else { OUTPUTS }, top + 13, 30, 14], |out| {
-        if number > 1 {
-            out.string("Port", &number.to_string());
-        }
-        out.string("IconDisplay", "Port number");
-        let Some(Port { type_name, size, trigger, .. }) = signal else { return };
-        if *trigger == Some(Trigger::FunctionCall) {
-            out.value("OutputFunctionCall", "on");
-        }
-        type_name.iter().for_each(|name| out.string("OutDataTypeStr", name));
-        // A size with names in it may use the chart's constants, which the port does not see.
-        if let Some(size) = size.filter(|size| *size != "1" && !size.contains(char::is_alphabetic)) {
-            out.string("PortDimensions", &format!("[{}]", size.trim_matches(['[', ']'])));
-        }
-    });
-}
-
-fn write_lines(out: &mut Printer, lines: &[Line]) {
-    for Line { from, to } in lines {
-        out.group("Line", |out| {
-            out.string("SrcBlock", &from.0);
-            out.value("SrcPort", from.1);
-            out.string("DstBlock", &to.0);
-            out.value("DstPort", &to.1);
-        });
     }
 }

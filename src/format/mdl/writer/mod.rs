@@ -8,6 +8,7 @@ mod data;
 mod diagram;
 mod numbering;
 mod objects;
+mod parts;
 mod ports;
 mod printer;
 mod transitions;
@@ -24,7 +25,7 @@ const CONFIGURATION_VERSION: &str = "1.16.2";
 const CONFIGURATION: usize = 1;
 const SOLVER: usize = 2;
 
-pub fn write(model: &Model, name: &str) -> String {
+pub fn write(model: &Model, name: &str, workspace: &[(String, String)]) -> String {
     let blocks = Blocks::new(model);
     let mut next_id = MACHINE + 1;
     let numberings: Vec<_> = model.charts.iter().map(|chart| Numbering::new(chart, &mut next_id)).collect();
@@ -34,7 +35,7 @@ pub fn write(model: &Model, name: &str) -> String {
         out.value("Version", SIMULINK_VERSION);
         out.value("MdlSubVersion", 0);
         out.string("SavedCharacterEncoding", "UTF-8");
-        let callback = callback::definitions(model, blocks.workspace);
+        let callback = callback::definitions(model, workspace);
         if !callback.is_empty() {
             out.string("PreLoadFcn", &callback);
         }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::blocks::Block;
 use super::numbering::Numbering;
+use crate::format::signature;
 use crate::model::{EventScope, Scope, Trigger};
 
 #[derive(Clone, Copy)]
@@ -11,7 +12,7 @@ pub struct Port<'a> {
     pub name: &'a str,
     /// The number of the data or event within its chart.
     pub ssid: usize,
-    /// `None` if inherited.
+    /// `None` if inherited, or if it depends on names that only the chart sees. So is the size.
     pub type_name: Option<&'a str>,
     pub size: Option<&'a str>,
     pub trigger: Option<Trigger>,
@@ -40,8 +41,11 @@ impl<'a> Ports<'a> {
 
     fn of_chart(numbering: &Numbering<'a>) -> Ports<'a> {
         let mut ports = Ports::default();
+        let masked: HashSet<&str> = numbering.chart.settings.mask.iter().map(|(name, _)| name.as_str()).collect();
+        let is_masked = |name: &str| masked.contains(name);
         for (id, data) in numbering.chart.data.iter() {
-            let (type_name, size) = (data.type_name.as_deref(), data.size.as_deref());
+            let type_name = data.type_name.as_deref().filter(|text| !signature::names(text).any(is_masked));
+            let size = data.size.as_deref().filter(|text| !text.contains(char::is_alphabetic));
             let ssid = numbering.ssid(numbering.data.id(id));
             let port = Port { name: &data.name, ssid, type_name, size, trigger: None };
             match data.scope {
@@ -57,7 +61,7 @@ impl<'a> Ports<'a> {
                 EventScope::Local => continue,
             };
             let ssid = numbering.ssid(numbering.events.id(id));
-            let type_name = (trigger != Trigger::FunctionCall).then_some("boolean");
+            let type_name = event.type_name.as_deref().or((trigger != Trigger::FunctionCall).then_some("boolean"));
             list.push(Port { name: &event.name, ssid, type_name, size: None, trigger: Some(trigger) });
         }
         ports
