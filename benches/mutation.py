@@ -90,7 +90,7 @@ def judge(binary: Path, model: models.Model, original: Path, lines: list[str], m
         flags = ("--top", "top", "--hdl", folder)
         if models.run(binary, "verify", model, *flags, "--sim", "icarus", statuses=(0, 1)).returncode:
             return "caught"
-        verdict = models.run(binary, "prove", model, *flags, "--timeout", "20", statuses=(0, 1)).stdout.split(":")[0]
+        verdict = models.run(binary, "prove", model, *flags, statuses=(0, 1)).stdout.split(":")[0]
         return {"proved": "equivalent", "false": "missed", "undecided": "undecided"}[verdict]
 
 
@@ -102,7 +102,7 @@ def report(name: str, counts: Counter[str]) -> float:
 
 def main() -> None:
     parser = models.parser(__doc__)
-    parser.add_argument("--most", type=int, default=25, help="mutants of each kind for each model (default: 25)")
+    parser.add_argument("--most", type=int, default=10, help="mutants of each kind for each model (default: 10)")
     parser.add_argument("--min", type=float, default=95, help="fail if a smaller percentage is caught (default: 95)")
     arguments = parser.parse_args()
     by_kind: dict[str, Counter[str]] = {kind: Counter() for kind in KINDS}

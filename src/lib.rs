@@ -33,6 +33,9 @@ mod diagnostic;
 mod draw;
 mod emit;
 mod format;
+#[cfg(any(fuzzing, test))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod interp;
 mod lower;
 mod model;

@@ -1,13 +1,30 @@
 //! Threads with room for the compiler's recursion.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::{self, Scope, ScopedJoinHandle};
 
 /// The stages recurse over hierarchy and unrolled code. The memory is only reserved until it is used.
 const STACK: usize = 1 << 30;
 
+thread_local! {
+    static IS_DEEP: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Under a cap on address space, such as `ulimit -v`, what is only reserved counts too.
+fn stack_size() -> usize {
+    #[cfg(unix)]
+    if let Some(cap) = rustix::process::getrlimit(rustix::process::Resource::As).current {
+        return STACK.min(usize::try_from(cap / 16).unwrap_or(STACK));
+    }
+    STACK
+}
+
 /// Runs `work` on a stack that is deep enough for any chart within the limits.
 pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    if IS_DEEP.get() {
+        return work();
+    }
     thread::scope(|scope| join(spawn(scope, work).expect("a thread can be started")))
 }
 
@@ -34,7 +51,10 @@ fn spawn<'scope, T: Send + 'scope>(
     scope: &'scope Scope<'scope, '_>,
     work: impl FnOnce() -> T + Send + 'scope,
 ) -> std::io::Result<ScopedJoinHandle<'scope, T>> {
-    thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work)
+    thread::Builder::new().stack_size(stack_size()).spawn_scoped(scope, || {
+        IS_DEEP.set(true);
+        work()
+    })
 }
 
 fn join<T>(thread: ScopedJoinHandle<T>) -> T {

@@ -156,8 +156,7 @@ impl RegisterMap {
         for (place, region) in interface.regions.iter().enumerate() {
             let ty = Type::Fixed(Format::integer(false, region.states.len().ilog2() + 1));
             let owner = if region.path.is_empty() { "the chart" } else { &region.path };
-            let (port, description) =
-                (Port { name: region.path.clone(), ty, elements: 1 }, format!("The active state in {owner}"));
+            let (port, description) = (Port::new(&region.path, ty, 1), format!("The active state in {owner}"));
             map.add_field(format!("STATE_{place}"), Role::State, &port, &mut result, description)?.states =
                 region.states.clone();
         }
@@ -223,7 +222,7 @@ impl RegisterMap {
 fn signature(interface: &Interface) -> u32 {
     let mut text = String::new();
     for (direction, ports) in [("in", &interface.inputs), ("out", &interface.outputs)] {
-        for Port { name, ty, elements } in ports {
+        for Port { name, ty, elements, .. } in ports {
             let Format { signed, width, fraction } = ty.format();
             text += &format!("{direction} {name} {signed} {width} {fraction} {} {elements}\n", ty.is_float());
             if let Type::Enum(enumeration) = ty {

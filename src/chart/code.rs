@@ -51,20 +51,20 @@ pub enum Piece {
     Number(Directive, Expr),
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Place {
     pub data: DataId,
     /// From 0, in column-major order, and always in range.
     pub element: Box<Expr>,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Expr {
     pub kind: ExprKind,
     pub ty: Type,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum ExprKind {
     Constant(Value),
     Read(Place),
@@ -124,6 +124,11 @@ impl Place {
 }
 
 impl Stmt {
+    /// Of an `if`.
+    pub fn test(&self) -> Option<&Expr> {
+        if let Stmt::If { test, .. } = self { Some(test) } else { None }
+    }
+
     pub fn when(test: Expr, then: Block) -> Stmt {
         Stmt::If { test, then, otherwise: Block::new() }
     }

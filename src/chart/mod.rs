@@ -7,6 +7,8 @@ mod code;
 mod ports;
 mod watch;
 
+use std::collections::HashMap;
+
 use la_arena::{Arena, Idx};
 
 pub use check::{ModelOptions, as_drawn, check, summarize};
@@ -17,7 +19,7 @@ pub use watch::Condition;
 use crate::diagnostic::Span;
 use crate::model;
 pub use crate::model::{EventScope, SuperStep, Trigger};
-use crate::value::{Type, Value};
+use crate::value::{Int, Type, Value};
 
 pub type StateId = Idx<State>;
 pub type JunctionId = Idx<Junction>;
@@ -41,6 +43,10 @@ pub struct Chart {
     pub functions: Arena<Function>,
     pub inputs: Vec<Signal>,
     pub outputs: Vec<Signal>,
+    /// The least and greatest stored integers that the user allows some inputs.
+    pub ranges: HashMap<DataId, [Int; 2]>,
+    /// In seconds, if the model or the user fixes it.
+    pub sample_time: Option<f64>,
     pub moore: bool,
     pub execute_at_initialization: bool,
     pub initialize_outputs: bool,
@@ -244,9 +250,7 @@ impl Chart {
         self.segments.values().for_each(|segment| segment.guard.collect_thresholds(&mut found));
         for block in self.blocks() {
             visit(block, &mut |statement| {
-                if let Stmt::If { test, .. } = statement {
-                    test.collect_thresholds(&mut found);
-                }
+                statement.test().into_iter().for_each(|test| test.collect_thresholds(&mut found))
             });
         }
         found.retain(|threshold| threshold.is_finite());

@@ -21,11 +21,9 @@ impl Chart {
             Signal::Data(id) => {
                 let data = &self.data[id];
                 let ty = narrow.get(&id).map_or_else(|| data.ty.clone(), |format| Type::Fixed(*format));
-                Port { name: data.name.clone(), ty, elements: data.initial.len() }
+                Port { name: data.name.clone(), ty, elements: data.initial.len(), range: self.ranges.get(&id).copied() }
             }
-            Signal::Event(id) => {
-                Port { name: self.events[id].name.clone(), ty: self.events[id].ty.clone(), elements: 1 }
-            }
+            Signal::Event(id) => Port::new(&self.events[id].name, self.events[id].ty.clone(), 1),
         };
         let regions = self.regions().map(|(_, state)| Region {
             path: state.path.clone(),

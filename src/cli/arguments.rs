@@ -30,6 +30,7 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// List a model's charts and their ports
+    #[command(after_help = examples(&["info pump.slx", "info pump.slx --chart Control --json"]))]
     Info {
         #[command(flatten)]
         model: ModelFlags,
@@ -38,24 +39,41 @@ pub enum Command {
         json: bool,
     },
     /// Report everything that is wrong with a chart, and write nothing
+    #[command(after_help = examples(&["check pump.slx --type level=uint8 --param LIMIT=200", "check pump.slx --json"]))]
     Check {
         #[command(flatten)]
         model: ModelFlags,
+        /// Write the diagnostics as JSON, to standard output
+        #[arg(long)]
+        json: bool,
     },
     /// Run a chart in the reference interpreter, or on an accelerator
+    #[command(after_help = examples(&["run pump.slx --stimulus inputs.csv --csv outputs.csv", "run pump.slx --seed 7 --steps 500 --vcd waves.vcd", "run pump.slx --expect simulink_log.csv"]))]
     Run(RunFlags),
     /// Write a chart as VHDL or Verilog, with a JSON manifest
+    #[command(after_help = examples(&["compile pump.slx -o build", "compile pump.slx --lang verilog --encoding onehot --testbench", "compile pump.slx --bus axi4-lite -o build"]))]
     Compile(CompileFlags),
     /// Simulate the generated HDL and compare it with the interpreter
+    #[command(after_help = examples(&["verify pump.slx --sim verilator --report report.html", "verify models/*.slx --seeds 1..20 --shard 1/4 --junit junit.xml"]))]
     Verify(VerifyFlags),
     /// Write a short stimulus that reaches all the transitions it can, and name those that are dead
+    #[command(after_help = examples(&["cover pump.slx -o cover.csv"]))]
     Cover(CoverFlags),
     /// Prove that the Verilog equals the unoptimised design, or that a condition always holds
+    #[command(after_help = examples(&["prove pump.slx --encoding onehot", "prove pump.slx --always '!(in(Fill) && drain)' -o counterexample.csv"]))]
     Prove(ProveFlags),
     /// Compare two waveforms: VCD, FST, GHW or CSV
+    #[command(after_help = examples(&["diff golden.vcd new.fst --clock clk --common", "diff a.vcd b.vcd --include 'dut.*' --start 100ns"]))]
     Diff(DiffFlags),
     /// Draw a chart as SVG
+    #[command(after_help = examples(&["draw pump.slx -o pump.svg"]))]
     Draw(super::draw::DrawFlags),
+    /// Print a completion script for a shell
+    #[command(after_help = examples(&["completions bash > ~/.local/share/bash-completion/completions/sf2hdl", "completions fish > ~/.config/fish/completions/sf2hdl.fish"]))]
+    Completions {
+        /// The shell that is to read it
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Args, Clone)]
@@ -74,6 +92,15 @@ pub struct ModelFlags {
     /// Give a workspace value, as a MATLAB expression
     #[arg(long = "param", value_name = "NAME=VALUE", value_parser = named)]
     parameters: Vec<(String, String)>,
+    /// Promise that an input stays within these values
+    #[arg(long = "range", value_name = "NAME=LO..HI", value_parser = named)]
+    ranges: Vec<(String, String)>,
+    /// Take more flags from this project file [default: the nearest sf2hdl.toml]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Use no project file
+    #[arg(long, conflicts_with = "config")]
+    no_config: bool,
     /// Give or override the step size
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     sample_time: Option<f64>,
@@ -183,6 +210,10 @@ pub struct CompileFlags {
     pub stimulus: StimulusFlags,
 }
 
+pub fn examples(commands: &[&str]) -> String {
+    commands.iter().fold("Examples:".to_owned(), |text, command| format!("{text}\n  sf2hdl {command}"))
+}
+
 fn named(text: &str) -> Result<(String, String), String> {
     let (name, value) = text.split_once('=').ok_or("write a name, `=` and its value")?;
     Ok((name.trim().to_owned(), value.trim().to_owned()))
@@ -210,6 +241,7 @@ impl ModelFlags {
             chart: self.chart.clone(),
             types: self.types.clone(),
             parameters: self.parameters.clone(),
+            ranges: self.ranges.clone(),
             sample_time: self.sample_time,
             ..ModelOptions::default()
         }

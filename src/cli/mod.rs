@@ -2,23 +2,26 @@
 
 mod arguments;
 mod board;
+mod check;
 mod compile;
 mod diff;
 mod draw;
 mod info;
 mod output;
+mod project;
 mod prove;
 mod run;
 mod stimulus;
 mod verify;
 
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::Parser;
+use clap::CommandFactory;
 
 use self::arguments::{Arguments, Command, ModelFlags};
+use self::project::CommandLine;
 use crate::board::BoardError;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::tools::ToolError;
@@ -58,8 +61,7 @@ impl From<anyhow::Error> for Failure {
 
 /// Runs the command line.
 pub fn main() -> ExitCode {
-    let command = Arguments::parse().command;
-    match crate::parallel::with_deep_stack(|| execute(command)).map_err(Failure::from) {
+    match crate::parallel::with_deep_stack(execute).map_err(Failure::from) {
         Ok(Status::Passed) => ExitCode::SUCCESS,
         Ok(Status::Failed) => ExitCode::from(1),
         Err(Failure { status, text }) => {
@@ -69,13 +71,19 @@ pub fn main() -> ExitCode {
     }
 }
 
-fn execute(command: Command) -> Result<Status> {
-    match command {
+fn execute() -> Result<Status> {
+    let line = CommandLine::new(std::env::args_os().collect())?;
+    match line.parse(None)? {
         Command::Info { model, json } => info::list(&model, json)?,
-        Command::Check { model } => eprintln!("chart `{}` has no errors", load(&model)?.checked.path.escape_debug()),
+        Command::Check { model, json } => check::check(&model, json)?,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "sf2hdl", &mut script);
+            std::io::stdout().write_all(&script)?;
+        }
         Command::Run(flags) => return run::simulate(&flags),
         Command::Compile(flags) => compile::compile(&flags)?,
-        Command::Verify(flags) => return verify::verify(&flags),
+        Command::Verify(flags) => return verify::verify(&flags, &line),
         Command::Cover(flags) => prove::cover(&flags)?,
         Command::Prove(flags) => return prove::prove(&flags),
         Command::Diff(flags) => return diff::compare(&flags),

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::Args;
 
 use super::Status;
@@ -77,14 +77,17 @@ impl CheckerFlags {
 }
 
 pub fn prove(flags: &ProveFlags) -> Result<Status> {
-    ensure!(flags.hardware.bus.is_none(), "a proof covers the chart, not its wrapper\nhelp: leave out `--bus`");
+    if flags.hardware.bus.is_some() {
+        eprintln!("the proof is of the chart, and leaves out its bus wrapper");
+    }
     let read = [flags.model.model.as_path()];
     refuse_overlap(&read, flags.output.as_deref())?;
     let mut model_options = flags.model.options();
     model_options.conditions.clone_from(&flags.always);
     let loaded = super::open(&flags.model)?.chart(&model_options)?;
     super::show(loaded.warnings());
-    let (chart, options) = (&loaded.checked, flags.hardware.options(Language::Verilog));
+    let (chart, options) =
+        (&loaded.checked, HardwareOptions { bus: None, ..flags.hardware.options(Language::Verilog) });
     let claims: Vec<(String, Verdict)> = flags.checker.provide(&read, |means| {
         if !flags.always.is_empty() {
             let claims =

@@ -8,7 +8,8 @@ use clap::{Args, value_parser};
 use crate::chart::Chart;
 use crate::coverage::{Purpose, directed};
 use crate::format::read_plain_text;
-use crate::trace::{CsvStimulus, Expectation, Stimulus};
+use crate::trace::{CsvFile, CsvStimulus, Expectation, Stimulus};
+use crate::value::Interface;
 
 #[derive(Args)]
 pub struct StimulusFlags {
@@ -62,15 +63,18 @@ impl ExpectFlags {
 
     pub fn open(&self, chart: &Chart, source: Source) -> Result<Option<Expectation>> {
         let Some(path) = &self.expect else { return Ok(None) };
-        let (name, tolerance) = (path.display().to_string(), self.tolerance.unwrap_or(0.0));
-        Ok(Some(Expectation::new(
-            &name,
-            read_plain_text(path)?,
-            &chart.interface(),
-            tolerance,
-            source.steps.is_some(),
-        )?))
+        let (interface, tolerance) = (chart.interface(), self.tolerance.unwrap_or(0.0));
+        Ok(Some(Expectation::new(read(path, chart, &interface)?, tolerance, source.steps.is_some())?))
     }
+}
+
+fn read<'a>(path: &Path, chart: &Chart, interface: &'a Interface) -> Result<CsvFile<'a>> {
+    Ok(CsvFile {
+        name: path.display().to_string(),
+        text: read_plain_text(path)?,
+        interface,
+        sample_time: chart.sample_time,
+    })
 }
 
 impl Source<'_> {
@@ -80,7 +84,6 @@ impl Source<'_> {
 
     pub fn open(&self, chart: &Chart, purpose: Purpose) -> Result<Stimulus<'static>> {
         let Some(path) = self.file else { return Ok(directed(chart, purpose, self.seed, self.steps)?) };
-        let name = path.display().to_string();
-        Ok(Box::new(CsvStimulus::new(&name, read_plain_text(path)?, &chart.interface(), self.steps)?))
+        Ok(Box::new(CsvStimulus::new(read(path, chart, &chart.interface())?, self.steps)?))
     }
 }

@@ -56,7 +56,7 @@ impl Coverage {
         match mark {
             Mark::Entered(state) => self.states.get_mut(state).into_iter().for_each(|hits| *hits += 1),
             Mark::Passed(segment) => self.transitions[&chart.segments[segment].drawn].1 += 1,
-            Mark::Tested(..) | Mark::Compared(..) => {}
+            _ => {}
         }
     }
 

@@ -25,6 +25,8 @@ pub enum Feature {
     Tested(Site, bool),
     /// The sides of a comparison are equal, within one of each other, or further apart; with the sign.
     Apart(Site, i8),
+    Shadowed(Site, Site),
+    Changed(Site),
 }
 
 impl Feature {
@@ -32,6 +34,8 @@ impl Feature {
         match mark {
             Mark::Entered(state) => Feature::Entered(state),
             Mark::Passed(segment) => Feature::Passed(chart.segments[segment].drawn),
+            Mark::Shadowed(winner, rival) => Feature::Shadowed(winner, rival),
+            Mark::Changed(site) => Feature::Changed(site),
             Mark::Tested(site, holds) => Feature::Tested(site, holds),
             Mark::Compared(site, a, b) => {
                 Feature::Apart(site, ((a - b).abs().ceil().min(2.0) * (a - b).signum()) as i8)
@@ -54,6 +58,13 @@ struct Node<'a> {
     /// What the last of the rows was the first to do.
     found: Vec<Feature>,
     hints: Vec<f64>,
+}
+
+/// Which path is the best.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Order {
+    MostFirst,
+    NearestFirst,
 }
 
 pub struct Limits {
@@ -197,15 +208,17 @@ impl<'a> Search<'a> {
         self.nodes.iter().flat_map(|node| node.found.iter().copied())
     }
 
-    /// The rows of the most valuable path of at most `longest` steps, if any has value.
-    pub fn best_path(&self, longest: usize, worth: impl Fn(Feature) -> usize) -> Option<Vec<Vec<Value>>> {
+    /// The rows of the best path of at most `longest` steps, if any has value.
+    pub fn best_path(&self, longest: usize, order: Order, worth: impl Fn(Feature) -> usize) -> Option<Vec<Vec<Value>>> {
         let mut totals: Vec<usize> = Vec::new();
         for node in &self.nodes {
             let own: usize = node.found.iter().map(|feature| worth(*feature)).sum();
             totals.push(totals.get(node.parent).unwrap_or(&0) + own);
         }
         let fitting = (0..self.nodes.len()).filter(|node| self.nodes[*node].depth <= longest && totals[*node] > 0);
-        let best = fitting.max_by_key(|node| (totals[*node], Reverse(self.nodes[*node].depth)))?;
+        let best = fitting.max_by_key(|node| {
+            (if order == Order::MostFirst { totals[*node] } else { 0 }, Reverse(self.nodes[*node].depth))
+        })?;
         let upwards = std::iter::successors(Some(best), |node| (*node > 0).then(|| self.nodes[*node].parent));
         Some(upwards.collect::<Vec<_>>().iter().rev().flat_map(|node| self.nodes[*node].rows.clone()).collect())
     }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::search::{Feature, Limits, Search};
+use super::search::{Feature, Limits, Order, Search};
 use crate::chart::Chart;
 use crate::diagnostic::Diagnostic;
 use crate::interp::Interpreter;
@@ -17,7 +17,7 @@ const SETTLING_STEPS: usize = 100;
 /// A state or a transition is worth this many outcomes of tests.
 const DRAWN_WORTH: usize = 20;
 /// A search from the end of the tour so far has this part of the effort of the first.
-const ONWARD_SHARE: u64 = 4;
+const ONWARD_SHARE: u64 = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
@@ -34,7 +34,7 @@ impl Purpose {
         match self {
             Purpose::Run => Limits { effort: 4_000_000, depth: 20_000 },
             Purpose::Verify => Limits { effort: 8_000_000, depth: 20_000 },
-            Purpose::Cover => Limits { effort: 80_000_000, depth: 1_000_000 },
+            Purpose::Cover => Limits { effort: 40_000_000, depth: 1_000_000 },
         }
     }
 }
@@ -60,35 +60,28 @@ pub fn tour(chart: &Chart, purpose: Purpose, seed: u64, longest: Option<usize>) 
     let mut start = Interpreter::new(chart, purpose == Purpose::Verify)?;
     start.mark_details();
     let covered = start.take_marks().map(|mark| Feature::of(chart, mark)).collect();
-    let mut tour = Tour { chart, purpose, rows: Vec::new(), end: start.clone(), start, covered };
+    let empty = Tour { chart, purpose, seed, rows: Vec::new(), end: start.clone(), start, covered };
 
     let drawn = chart.states.iter().map(|(id, _)| Feature::Entered(id));
     let drawn = drawn.chain(chart.segments.values().map(|segment| Feature::Passed(segment.drawn)));
-    let mut first = Search::new(chart, tour.start.clone(), seed);
-    first.grow(&limits, (purpose != Purpose::Verify).then(|| tour.missing(drawn)));
+    let mut search = Search::new(chart, empty.start.clone(), seed);
+    search.grow(&limits, (purpose != Purpose::Verify).then(|| empty.missing(drawn)));
 
-    let mut settling = RandomStimulus::new(&chart.interface().inputs, chart.thresholds(), seed.rotate_left(32));
-    let mut spare = if purpose == Purpose::Verify { 0 } else { limits.effort };
-    loop {
-        let (room, wanted) = (limits.depth - tour.rows.len(), tour.missing(first.features()));
-        let mut onward = None;
-        if !tour.rows.is_empty() && !wanted.is_empty() && spare > 0 {
-            let mut search = Search::new(chart, tour.end.clone(), seed.wrapping_add(tour.rows.len() as u64));
-            search.grow(&Limits { effort: limits.effort / ONWARD_SHARE, depth: room }, Some(wanted));
-            spare = spare.saturating_sub(search.spent);
-            onward = search.best_path(room, |feature| tour.worth(feature));
-        }
-        let restart = onward.is_none() && !tour.rows.is_empty();
-        let path = onward.or_else(|| first.best_path(room, |feature| tour.worth(feature)));
-        let Some(path) = path.filter(|_| !restart || purpose != Purpose::Run) else { return Ok(tour.rows) };
-        let settle = if purpose == Purpose::Verify { SETTLING_STEPS.min((room - path.len()) / 8) } else { 0 };
-        tour.play(restart, path.into_iter().chain(settling.by_ref().take(settle)));
+    let flaws =
+        |tour: &Tour| (tour.missing(search.features()).len(), tour.rows.iter().filter(|row| row.restart).count());
+    let tour = empty.clone().along(&search, &limits, Order::MostFirst);
+    if purpose == Purpose::Verify || flaws(&tour) == (0, 0) {
+        return Ok(tour.rows);
     }
+    // The longest path may end where there is no way back.
+    Ok(std::cmp::min_by_key(tour, empty.along(&search, &limits, Order::NearestFirst), flaws).rows)
 }
 
+#[derive(Clone)]
 struct Tour<'a> {
     chart: &'a Chart,
     purpose: Purpose,
+    seed: u64,
     rows: Vec<Row>,
     start: Interpreter<'a>,
     /// After the rows so far.
@@ -97,6 +90,34 @@ struct Tour<'a> {
 }
 
 impl Tour<'_> {
+    /// Adds paths until it has all that `first`, a search from the start, has found.
+    fn along(mut self, first: &Search, limits: &Limits, order: Order) -> Self {
+        let (chart, purpose) = (self.chart, self.purpose);
+        let mut settling =
+            RandomStimulus::new(&chart.interface().inputs, chart.thresholds(), self.seed.rotate_left(32));
+        let mut spare = if purpose == Purpose::Verify { 0 } else { limits.effort };
+        loop {
+            let (room, wanted) = (limits.depth - self.rows.len(), self.missing(first.features()));
+            let from_start = first.best_path(room, order, |feature| self.worth(feature));
+            let mut onward = None;
+            if !self.rows.is_empty() && !wanted.is_empty() && spare > 0 {
+                // Most charts come back to where they began, so a path from the start often works again.
+                onward = from_start.clone().filter(|path| self.gains_by(path));
+                if onward.is_none() {
+                    let mut search =
+                        Search::new(chart, self.end.clone(), self.seed.wrapping_add(self.rows.len() as u64));
+                    search.grow(&Limits { effort: spare.min(limits.effort / ONWARD_SHARE), depth: room }, Some(wanted));
+                    spare = spare.saturating_sub(search.spent);
+                    onward = search.best_path(room, order, |feature| self.worth(feature));
+                }
+            }
+            let restart = onward.is_none() && !self.rows.is_empty();
+            let Some(path) = onward.or(from_start).filter(|_| !restart || purpose != Purpose::Run) else { return self };
+            let settle = if purpose == Purpose::Verify { SETTLING_STEPS.min((room - path.len()) / 8) } else { 0 };
+            self.play(restart, path.into_iter().chain(settling.by_ref().take(settle)));
+        }
+    }
+
     fn worth(&self, feature: Feature) -> usize {
         match feature {
             _ if self.covered.contains(&feature) => 0,
@@ -107,6 +128,12 @@ impl Tour<'_> {
 
     fn missing(&self, features: impl Iterator<Item = Feature>) -> HashSet<Feature> {
         features.filter(|feature| self.worth(*feature) > 0).collect()
+    }
+
+    fn gains_by(&self, path: &[Vec<Value>]) -> bool {
+        let mut end = self.end.clone();
+        path.iter().all(|inputs| end.step(inputs).is_ok())
+            && end.take_marks().any(|mark| self.worth(Feature::of(self.chart, mark)) > 0)
     }
 
     /// A row on which the chart fails is kept, so that the failure is reported when the rows are played.

@@ -30,6 +30,10 @@ pub enum Code {
     Waveform,
     AssumedType,
     Suspicious,
+    Unreachable,
+    Shadowed,
+    UnusedData,
+    MissingDefault,
     Tolerated,
     FloatingPointUnit,
 }
@@ -58,6 +62,10 @@ impl Code {
             Code::Waveform => "E402",
             Code::AssumedType => "W101",
             Code::Suspicious => "W102",
+            Code::Unreachable => "W103",
+            Code::Shadowed => "W104",
+            Code::UnusedData => "W105",
+            Code::MissingDefault => "W106",
             Code::Tolerated => "W201",
             Code::FloatingPointUnit => "N301",
         }
@@ -69,5 +77,20 @@ impl Code {
             b'N' => Severity::Note,
             _ => Severity::Error,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_manual_explains_every_code_and_no_other() {
+        let is_id =
+            |word: &&str| word.len() == 4 && word.starts_with(['E', 'W', 'N']) && word[1..].parse::<u16>().is_ok();
+        let ids = |text: &'static str, mark: char| {
+            text.split(mark).map(str::trim).filter(is_id).collect::<std::collections::BTreeSet<_>>()
+        };
+        let in_code = ids(include_str!("code.rs"), '"');
+        assert!(in_code.contains(super::Code::Syntax.id()));
+        assert_eq!(ids(include_str!("../../docs/diagnostics.md"), '|'), in_code);
     }
 }

@@ -1,6 +1,7 @@
 //! Source spans, and errors and warnings with a stable code.
 
 mod code;
+mod json;
 mod render;
 
 use std::fmt;

@@ -41,12 +41,12 @@ pub fn read(path: &Path) -> Result<Model, Diagnostics> {
     Ok(model)
 }
 
-/// Reads a text file that names no encoding, such as a CSV file.
+/// Reads a CSV or project file. Bytes of a legacy code page, as in a title or a comment, become characters that match no name.
 pub fn read_plain_text(path: &Path) -> Result<String, Diagnostic> {
     let file = path.display().to_string();
     let bytes = load(path, MAX_BYTES)
         .map_err(|error| unreadable(&file, &error).help("give the path of a text file of under 1 GiB"))?;
-    Ok(encoding::decode_plain(&file, &bytes)?.into_owned())
+    Ok(encoding::decode_lossily(&bytes).into_owned())
 }
 
 /// Reads `.chart` text. `file` is its name in diagnostics.
@@ -59,7 +59,7 @@ pub fn write_text(model: &Model) -> String {
     text::write(model)
 }
 
-fn read_bytes(file: &str, bytes: &[u8]) -> Result<Model, Diagnostics> {
+pub fn read_bytes(file: &str, bytes: &[u8]) -> Result<Model, Diagnostics> {
     let root = if bytes.starts_with(b"PK") {
         slx::read_zip(file, bytes)?
     } else {
@@ -87,8 +87,13 @@ fn first_word(text: &str) -> &str {
 }
 
 fn load(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    File::open(path)?.take(limit + 1).read_to_end(&mut bytes)?;
+    let file = File::open(path)?;
+    let size = file.metadata()?.len();
+    if size > limit {
+        return Err(io::ErrorKind::FileTooLarge.into());
+    }
+    let mut bytes = Vec::with_capacity(size as usize + 1);
+    file.take(limit + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > limit { Err(io::ErrorKind::FileTooLarge.into()) } else { Ok(bytes) }
 }
 

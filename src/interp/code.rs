@@ -49,10 +49,16 @@ impl Interpreter<'_> {
             Stmt::Comment(_) => {}
             Stmt::Assign(place, value) => {
                 let (element, value) = (self.evaluate(&place.element)?.stored().as_usize(), self.evaluate(value)?);
-                self.storage(place.data)[element] = value;
+                if std::mem::replace(&mut self.storage(place.data)[element], value) != value {
+                    self.marks.note_detail(|| Mark::Changed(Site::of(statement)));
+                }
             }
             Stmt::If { test, then, otherwise } => {
-                return self.block(if self.test(test)? { then } else { otherwise }, proviso);
+                if !self.test(test)? {
+                    return self.block(otherwise, proviso);
+                }
+                self.mark_shadowed(test, otherwise.iter().filter_map(Stmt::test));
+                return self.block(then, proviso);
             }
             Stmt::Loop { body, span } => loop {
                 self.spend(span)?;

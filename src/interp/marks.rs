@@ -2,7 +2,11 @@
 
 use std::cell::{Cell, RefCell};
 
-use crate::chart::{SegmentId, StateId};
+use super::Interpreter;
+use crate::chart::{Expr, SegmentId, StateId};
+
+/// Of the tests that come after one that holds.
+const MAX_RIVALS: usize = 4;
 
 /// A place in the chart's code. It has no order, and means nothing to another chart.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -17,6 +21,10 @@ pub enum Mark {
     Tested(Site, bool),
     /// With the real-world value of each side.
     Compared(Site, f64, f64),
+    /// The first test held, and so would the second have, which gives way to it.
+    Shadowed(Site, Site),
+    /// An assignment gave its place another value.
+    Changed(Site),
 }
 
 #[derive(Clone, Default)]
@@ -47,5 +55,20 @@ impl Marks {
 
     pub fn drain(&mut self) -> impl Iterator<Item = Mark> {
         self.list.get_mut().drain(..)
+    }
+}
+
+impl Interpreter<'_> {
+    pub(super) fn mark_shadowed<'e>(&mut self, winner: &Expr, rivals: impl Iterator<Item = &'e Expr>) {
+        if !self.marks.detailed {
+            return;
+        }
+        // The chart does not evaluate the rivals, so they leave no trace of their own.
+        let tolerated = std::mem::take(&mut self.tolerated);
+        self.marks.detailed = false;
+        for rival in rivals.take(MAX_RIVALS).filter(|rival| self.test(rival).unwrap_or(false)) {
+            self.marks.note(Mark::Shadowed(Site::of(winner), Site::of(rival)));
+        }
+        (self.marks.detailed, self.tolerated) = (true, tolerated);
     }
 }

@@ -45,6 +45,7 @@ impl Interpreter<'_> {
                 continue;
             }
             self.marks.note(Mark::Passed(id));
+            self.mark_shadowed(&segment.guard, exits.clone().map(|later| &chart.segments[*later].guard));
             if !self.action(&segment.condition_action, proviso)? {
                 return Ok(Search::Abandoned);
             }

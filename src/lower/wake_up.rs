@@ -14,6 +14,7 @@ impl Lowering<'_> {
 
     pub(super) fn step(&mut self) {
         let chart = self.chart;
+        self.assume_ranges();
         for (event, _) in chart.output_events().filter(|(_, trigger)| *trigger == Trigger::FunctionCall) {
             self.set(self.storage.event_ports[event], Expr::int(false));
         }
@@ -30,6 +31,18 @@ impl Lowering<'_> {
         let woke = wake_ups.iter().fold(Expr::int(false), |any, (_, fires)| any.or(fires));
         self.when(woke, Self::toggle_output_events);
         self.upkeep(&chart.upkeep.after_step);
+    }
+
+    fn assume_ranges(&mut self) {
+        for (input, port) in self.program.inputs.clone().into_iter().zip(self.program.interface.inputs.clone()) {
+            let Some([low, high]) = port.range else { continue };
+            for element in 0..port.elements as u64 {
+                let value = Expr::read(input, Expr::int(element), (&port.ty).into());
+                self.emit(Stmt::Assume(
+                    value.compare(Relation::GreaterOrEqual, low).and(&value.compare(Relation::LessOrEqual, high)),
+                ));
+            }
+        }
     }
 
     fn fires(&mut self, event: EventId, trigger: Trigger) -> Expr {

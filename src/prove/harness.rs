@@ -9,7 +9,7 @@ use serde::Serialize;
 use crate::emit::{Hardware, Manifest, Wiring, render};
 use crate::tools::Circuit;
 use crate::trace::Row;
-use crate::value::{Int, Type, Value, column_types};
+use crate::value::{Int, Port, Type, Value, column_ports};
 
 /// The designs have the same inputs.
 pub struct Harness<'a> {
@@ -31,7 +31,8 @@ struct Design<'a> {
 struct Column {
     low: usize,
     high: usize,
-    members: Vec<String>,
+    /// Verilog for whether the bits are a value that the input may take, and for the value that replaces others.
+    legal: Option<(String, String)>,
 }
 
 #[derive(Serialize)]
@@ -82,7 +83,7 @@ impl<'a> Harness<'a> {
             write(&format!("design_{number}.v"), &sources.join("\n"))?;
             writeln!(
                 script,
-                "read_verilog design_{number}.v; rename {} sf_design_{number}; proc",
+                "read_verilog design_{number}.v; rename {} sf_design_{number}; proc -noopt",
                 hardware.manifest.top
             )?;
             for region in &hardware.manifest.regions {
@@ -97,13 +98,22 @@ impl<'a> Harness<'a> {
 
     fn columns(&self) -> Vec<Column> {
         let mut next = 0;
-        let column = |ty: &Type| {
-            let (low, width) = (next, ty.format().width as usize);
+        let column = |port: &Port| {
+            let (low, width) = (next, port.ty.format().width as usize);
             next += width;
-            let members = members(ty).map(|member| format!("{width}'d{}", ty.encode(member))).collect();
-            Column { low, high: next - 1, members }
+            let (bits, sign) =
+                (format!("sf_inputs[{}:{low}]", next - 1), if port.ty.format().signed { "$signed" } else { "" });
+            let literal = |value: Int| format!("{sign}({width}'d{})", port.ty.encode(Value::Stored(value)));
+            let within = |[low, high]: &[Int; 2]| {
+                format!("{sign}({bits}) >= {} && {sign}({bits}) <= {}", literal(*low), literal(*high))
+            };
+            let allowed = allowed(port);
+            let legal = allowed
+                .first()
+                .map(|[first, _]| (allowed.iter().map(within).collect::<Vec<_>>().join(" || "), literal(*first)));
+            Column { low, high: next - 1, legal }
         };
-        column_types(&self.hardware[0].interface.inputs).map(column).collect()
+        column_ports(&self.hardware[0].interface.inputs).map(column).collect()
     }
 
     /// What the designs were given in these cycles.
@@ -116,20 +126,25 @@ impl<'a> Harness<'a> {
                 (restart, is_partial) = (restart || resets && !rows.is_empty(), true);
                 continue;
             }
-            let value = |(column, ty): (&Column, &Type)| {
+            let value = |(column, port): (&Column, &Port)| {
                 let word =
                     cycle[column.low..=column.high].iter().rfold(Int::ZERO, |word, bit| word << 1 | Int::from(*bit));
-                let given = ty.decode(word);
-                members(ty).find(|member| *member == given).or(members(ty).next()).unwrap_or(given)
+                let (given, allowed) = (port.ty.decode(word), allowed(port));
+                let is_legal =
+                    allowed.is_empty() || allowed.iter().any(|[low, high]| (*low..=*high).contains(&given.stored()));
+                if is_legal { given } else { Value::Stored(allowed[0][0]) }
             };
-            let inputs = columns.iter().zip(column_types(&self.hardware[0].interface.inputs)).map(value).collect();
+            let inputs = columns.iter().zip(column_ports(&self.hardware[0].interface.inputs)).map(value).collect();
             rows.push(Row { restart: std::mem::take(&mut restart), inputs });
         }
         Path { rows, is_partial }
     }
 }
 
-fn members(ty: &Type) -> impl Iterator<Item = Value> {
-    let members = if let Type::Enum(enumeration) = ty { &enumeration.members[..] } else { &[] };
-    members.iter().map(|(_, value)| Value::int(*value))
+/// The spans of stored integers that an input may take. None if it may take any.
+fn allowed(port: &Port) -> Vec<[Int; 2]> {
+    match &port.ty {
+        Type::Enum(enumeration) => enumeration.members.iter().map(|(_, value)| [Int::from(*value); 2]).collect(),
+        _ => port.range.into_iter().collect(),
+    }
 }

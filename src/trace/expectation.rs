@@ -1,9 +1,9 @@
 //! Checks a run's outputs against a CSV file of logged ones.
 
-use super::csv_table::CsvTable;
+use super::csv::{CsvFile, CsvTable, Side};
 use super::number::{format_value, parse_value};
 use crate::diagnostic::{Diagnostic, counted};
-use crate::value::{Interface, Type, Value, column_types};
+use crate::value::{Port, Type, Value, column_types};
 
 pub struct Expectation {
     table: CsvTable,
@@ -29,19 +29,12 @@ struct Column {
 
 impl Expectation {
     /// A number that is not an integer or an enumeration may be off by `tolerance`, times its size if that is above 1.
-    pub fn new(
-        file: &str,
-        text: String,
-        interface: &Interface,
-        tolerance: f64,
-        may_be_longer: bool,
-    ) -> Result<Expectation, Diagnostic> {
-        let mut table = CsvTable::new(file, text, None)?;
-        let (inputs, outputs) = interface.column_names();
-        let found = table.find(&outputs, &inputs, "output")?;
+    pub fn new(file: CsvFile, tolerance: f64, may_be_longer: bool) -> Result<Expectation, Diagnostic> {
+        let outputs = &file.interface.outputs;
+        let table = CsvTable::new(file, Side::Outputs, None)?;
         let (mut columns, mut unchecked) = (Vec::new(), Vec::new());
-        for (in_row, (name, ty)) in outputs.into_iter().zip(column_types(&interface.outputs)).enumerate() {
-            match found[in_row] {
+        for (in_row, (name, ty)) in outputs.iter().flat_map(Port::columns).zip(column_types(outputs)).enumerate() {
+            match table.column(in_row) {
                 Some(in_file) => columns.push(Column { name, ty: ty.clone(), in_file, in_row }),
                 None => unchecked.push(name),
             }
@@ -72,7 +65,7 @@ impl Expectation {
         for column in self.columns.iter().filter(|_| self.ended.is_none()) {
             let found = outputs[column.in_row];
             if !self.matches(column, found)? {
-                let (logged, found) = (self.table.text(column.in_file), format_value(found, &column.ty));
+                let (logged, found) = (self.table.text(column.in_file)?, format_value(found, &column.ty));
                 lines += &format!("\n  {}: the file has {logged}, the chart has {found}", column.name);
             }
         }
@@ -89,7 +82,7 @@ impl Expectation {
     }
 
     fn matches(&self, column: &Column, found: Value) -> Result<bool, Diagnostic> {
-        let (text, ty) = (self.table.text(column.in_file), &column.ty);
+        let (text, ty) = (self.table.text(column.in_file)?, &column.ty);
         let exact = parse_value(&text, ty);
         // A number that the port cannot hold is a mismatch, not a fault in the file.
         let logged = match exact {

@@ -1,14 +1,13 @@
 //! Inputs and results over time: stimulus, logged outputs, and the writing of CSV and VCD.
 
-mod csv_table;
-mod csv_writer;
+mod csv;
 mod expectation;
 mod number;
 mod random;
 mod stimulus;
 mod vcd_writer;
 
-pub use csv_writer::CsvWriter;
+pub use self::csv::{CsvFile, CsvWriter};
 pub use expectation::Expectation;
 pub use number::format_value;
 pub use random::RandomStimulus;

@@ -2,6 +2,10 @@
 
 use crate::value::{Fit, Format, Int, Precision, Rounding, Type, Value, power_of_two};
 
+/// As people and their spreadsheets write them.
+const TRUE: [&str; 7] = ["true", "yes", "on", "wahr", "vrai", "verdadero", "vero"];
+const FALSE: [&str; 6] = ["false", "no", "off", "falsch", "faux", "falso"];
+
 /// Text that reads back as the same value.
 pub fn format_value(value: Value, ty: &Type) -> String {
     match value {
@@ -29,7 +33,11 @@ fn decimal(stored: Int, fraction: u32) -> String {
 /// The value that `text` names, or why it names none. Between two values of a fixed-point type it takes the nearer.
 pub fn parse_value(text: &str, ty: &Type) -> Result<Value, String> {
     if let Type::Enum(enumeration) = ty {
-        let named = enumeration.value_of(text.strip_prefix(&format!("{}.", enumeration.name)).unwrap_or(text));
+        let member = text.strip_prefix(&format!("{}.", enumeration.name)).unwrap_or(text);
+        let mut similar = enumeration.members.iter().filter(|(name, _)| name.eq_ignore_ascii_case(member));
+        let named = enumeration
+            .value_of(member)
+            .or(similar.next().filter(|_| similar.next().is_none()).map(|(_, value)| *value));
         let numbered =
             || enumeration.members.iter().map(|(_, value)| *value).find(|value| text.parse() == Ok(*value as f64));
         let members: Vec<String> =
@@ -38,7 +46,9 @@ pub fn parse_value(text: &str, ty: &Type) -> Result<Value, String> {
     }
     let lower = text.to_ascii_lowercase();
     let exact = match lower.as_str() {
-        "true" | "false" => Some((Int::from(lower == "true"), 0)),
+        word if TRUE.contains(&word) => Some((Int::ONE, 0)),
+        word if FALSE.contains(&word) => Some((Int::ZERO, 0)),
+        bits if bits.starts_with("0b") => u128::from_str_radix(&bits[2..], 2).ok().map(|whole| (Int::from(whole), 0)),
         hex if hex.starts_with("0x") => u128::from_str_radix(&hex[2..], 16).ok().map(|whole| (Int::from(whole), 0)),
         plain => plain_decimal(plain),
     };

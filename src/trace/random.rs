@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::value::{self, Fit, Int, Port, Type, Value, column_types};
+use crate::value::{self, Fit, Int, Port, Type, Value, column_ports};
 
 /// Every so many steps each input gets a new pace, so that both quick changes and long holds occur.
 const PHASE: u64 = 64;
@@ -22,7 +22,7 @@ pub struct RandomStimulus {
 }
 
 struct Input {
-    ty: Type,
+    port: Port,
     /// `None` if the next step is to choose one.
     value: Option<Value>,
     pace: u32,
@@ -31,7 +31,7 @@ struct Input {
 impl RandomStimulus {
     /// Values at and beside `thresholds` come up often.
     pub fn new(ports: &[Port], thresholds: Vec<f64>, seed: u64) -> RandomStimulus {
-        let inputs = column_types(ports).map(|ty| Input { ty: ty.clone(), value: None, pace: 1 }).collect();
+        let inputs = column_ports(ports).map(|port| Input { port: port.clone(), value: None, pace: 1 }).collect();
         RandomStimulus { random: Rng::with_seed(seed), inputs, thresholds, hints: Vec::new(), step: Some(0) }
     }
 
@@ -45,6 +45,17 @@ impl RandomStimulus {
         }
         hints.clone_into(&mut self.hints);
         self.step = None;
+    }
+}
+
+/// Half of those outside the port's range go to its ends, and the rest anywhere in it.
+fn allowed_value(random: &mut Rng, port: &Port, thresholds: &[f64]) -> Value {
+    let value = random_value(random, &port.ty, thresholds);
+    match port.range {
+        Some([low, high]) if port.nearest_allowed(value) != value && random.bool() => {
+            Value::Stored(low + Int::from(random.u128(..)) % (high - low + 1))
+        }
+        _ => port.nearest_allowed(value),
     }
 }
 
@@ -80,7 +91,7 @@ impl Iterator for RandomStimulus {
             if input.value.is_none() || self.random.u32(..input.pace) == 0 {
                 let favoured =
                     if !self.hints.is_empty() && self.random.bool() { &self.hints } else { &self.thresholds };
-                input.value = Some(random_value(&mut self.random, &input.ty, favoured));
+                input.value = Some(allowed_value(&mut self.random, &input.port, favoured));
             }
         }
         self.step = self.step.map(|step| step + 1);

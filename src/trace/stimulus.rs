@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 use std::iter::Peekable;
 
-use super::csv_table::{CsvTable, RESTART, Record, STEP, canonical};
-use super::csv_writer::{fields, headings};
+use super::csv::{CsvFile, CsvTable, RESTART, Record, STEP, Side, canonical, fields, headings};
+use super::format_value;
 use crate::diagnostic::Diagnostic;
-use crate::value::{Interface, Port, Type, Value, column_types};
+use crate::value::{Interface, Port, Value, column_ports};
 
 /// Beyond so many steps, a row that repeats the one before it is left out of a file.
 const MAX_SPELT_OUT: usize = 10_000;
@@ -35,31 +35,39 @@ pub fn next_batch(stimulus: &mut Peekable<Stimulus>, limit: usize) -> Result<Vec
 
 pub struct CsvStimulus {
     table: CsvTable,
-    /// For each input element, its column and type.
-    columns: Vec<(usize, Type)>,
+    /// For each input element, its column and port.
+    columns: Vec<(usize, Port)>,
     held: Vec<Value>,
 }
 
 impl CsvStimulus {
     /// Runs for `steps` if given, or else as long as the file.
-    pub fn new(file: &str, text: String, interface: &Interface, steps: Option<u64>) -> Result<CsvStimulus, Diagnostic> {
-        let mut table = CsvTable::new(file, text, steps)?;
-        let (inputs, outputs) = interface.column_names();
-        let found = table.find(&inputs, &outputs, "input")?;
-        let missing: Vec<&str> =
-            inputs.iter().zip(&found).filter(|(_, column)| column.is_none()).map(|(name, _)| name.as_str()).collect();
+    pub fn new(file: CsvFile, steps: Option<u64>) -> Result<CsvStimulus, Diagnostic> {
+        let inputs = &file.interface.inputs;
+        let table = CsvTable::new(file, Side::Inputs, steps)?;
+        let names = inputs.iter().flat_map(Port::columns).enumerate();
+        let missing: Vec<String> =
+            names.filter(|(place, _)| table.column(*place).is_none()).map(|(_, name)| name).collect();
         if !missing.is_empty() {
             let message = format!("there is no column for `{}`", missing.join("`, `"));
             return Err(table.error(&message, "give every input a column"));
         }
-        let columns = found.into_iter().flatten().zip(column_types(&interface.inputs).cloned()).collect();
+        let columns = (0..).map_while(|place| table.column(place)).zip(column_ports(inputs).cloned()).collect();
         Ok(CsvStimulus { table, columns, held: Vec::new() })
+    }
+
+    fn value(&self, column: usize, port: &Port) -> Result<Value, Diagnostic> {
+        let value = self.table.value(column, &port.ty)?;
+        let Some(range) = port.range.filter(|_| port.nearest_allowed(value) != value) else { return Ok(value) };
+        let [low, high] = range.map(|end| format_value(Value::Stored(end), &port.ty));
+        Err(self.table.refuse(column, &format!("is not in {low} to {high}"), "correct the value, or widen `--range`"))
     }
 
     fn advance(&mut self) -> Result<Option<Row>, Diagnostic> {
         let Some(record) = self.table.advance()? else { return Ok(None) };
         if record == Record::New {
-            self.held = self.columns.iter().map(|(at, ty)| self.table.value(*at, ty)).collect::<Result<_, _>>()?;
+            self.held =
+                self.columns.iter().map(|(column, port)| self.value(*column, port)).collect::<Result<_, _>>()?;
         }
         Ok(Some(Row { restart: record == Record::New && self.table.restarts()?, inputs: self.held.clone() }))
     }

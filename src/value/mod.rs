@@ -9,7 +9,7 @@ mod types;
 
 pub use arithmetic::{Arithmetic, Bitwise, Relation, arithmetic, compare, convert, shift};
 pub use float::{Math, Precision, dyadic};
-pub use port::{Interface, Port, Region, Sample, column_types};
+pub use port::{Interface, Port, Region, Sample, column_ports, column_types};
 pub use print::{Directive, Style};
 pub use rounding::{Fit, Overflow, Rounding};
 pub use types::{Enumeration, Format, Type};

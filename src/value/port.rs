@@ -1,6 +1,6 @@
 //! The signals at the edge of a design.
 
-use super::{Type, Value};
+use super::{Int, Type, Value};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Port {
@@ -9,6 +9,8 @@ pub struct Port {
     pub ty: Type,
     /// 1 for a scalar. Elements are in column-major order.
     pub elements: usize,
+    /// The least and greatest stored integers that the user allows an input.
+    pub range: Option<[Int; 2]>,
 }
 
 /// A step's inputs, or its outputs, are one row of values: port after port, element after element.
@@ -37,8 +39,16 @@ pub struct Sample {
 }
 
 impl Port {
+    pub fn new(name: &str, ty: Type, elements: usize) -> Port {
+        Port { name: name.to_owned(), ty, elements, range: None }
+    }
+
     pub fn flag(name: &str) -> Port {
-        Port { name: name.to_owned(), ty: Type::Bool, elements: 1 }
+        Port::new(name, Type::Bool, 1)
+    }
+
+    pub fn nearest_allowed(&self, value: Value) -> Value {
+        self.range.map_or(value, |[low, high]| Value::Stored(value.stored().clamp(low, high)))
     }
 
     /// What a CSV file calls each element: `x`, or `x(1)`, `x(2)`, ...
@@ -48,20 +58,19 @@ impl Port {
     }
 }
 
-/// The type of each element of a row.
+/// The port of each element of a row.
+pub fn column_ports(ports: &[Port]) -> impl Iterator<Item = &Port> {
+    ports.iter().flat_map(|port| std::iter::repeat_n(port, port.elements))
+}
+
 pub fn column_types(ports: &[Port]) -> impl Iterator<Item = &Type> {
-    ports.iter().flat_map(|port| std::iter::repeat_n(&port.ty, port.elements))
+    column_ports(ports).map(|port| &port.ty)
 }
 
 impl Interface {
-    /// Of the inputs, and of the outputs.
-    pub fn column_names(&self) -> (Vec<String>, Vec<String>) {
-        [&self.inputs, &self.outputs].map(|ports| ports.iter().flat_map(Port::columns).collect()).into()
-    }
-
     /// A row in which every input has its default value.
     pub fn idle_inputs(&self) -> Vec<Value> {
-        column_types(&self.inputs).map(Type::default_value).collect()
+        column_ports(&self.inputs).map(|port| port.nearest_allowed(port.ty.default_value())).collect()
     }
 
     /// The length of a row of outputs.

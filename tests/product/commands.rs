@@ -91,3 +91,39 @@ fn every_diagnostic_code_is_documented() {
     assert!(codes.len() > 20);
     codes.iter().for_each(|code| assert!(manual.contains(&format!("| {code} |")), "{code}"));
 }
+
+#[test]
+fn check_gives_its_diagnostics_as_json() {
+    let folder = Folder::with("a.chart", "chart A {\n  output y\n  state S { entry: y = 'é' + z; }\n}");
+    folder.write("b.chart", "chart B {\n  input u : uint8\n  state S\n}");
+    let said = [("a.chart", 2), ("b.chart", 0), ("none.slx", 2)]
+        .map(|(name, status)| folder.sf2hdl(&format!("check {name} --json")).exits(status));
+    assert!(said.iter().all(|run| run.err.is_empty()));
+    insta::assert_snapshot!(said.map(|run| run.out).concat());
+}
+
+#[test]
+fn the_examples_in_the_help_are_valid_commands() {
+    let folder = Folder::new();
+    let help = folder.sf2hdl("--help").exits(0).out;
+    let names =
+        help.lines().skip_while(|line| *line != "Commands:").skip(1).map_while(|line| line.split_whitespace().next());
+    for name in names.filter(|name| !matches!(*name, "help" | "completions")) {
+        let help = folder.sf2hdl(&format!("{name} --help")).exits(0).says("Examples:").out;
+        for example in help.lines().filter_map(|line| line.strip_prefix("  sf2hdl ")) {
+            // Its flags are accepted, so it gets as far as the file that is not there.
+            folder
+                .tool("bash", &["-c", &format!("'{}' {example}", env!("CARGO_BIN_EXE_sf2hdl"))])
+                .exits(2)
+                .says("E001");
+        }
+    }
+}
+
+#[test]
+fn bash_completes_commands_and_values() {
+    let folder = Folder::new();
+    folder.write("script", folder.sf2hdl("completions bash").exits(0).out);
+    let ask = "source script; COMP_WORDS=(sf2hdl compile --encoding o); COMP_CWORD=3; _sf2hdl sf2hdl o --encoding; echo $COMPREPLY";
+    assert_eq!(folder.tool("bash", &["-c", ask]).exits(0).out, "onehot\n");
+}

@@ -55,7 +55,7 @@ fn a_run_names_what_it_missed() {
 fn random_inputs_find_their_way_to_a_deep_state() {
     let folder = Folder::with("lock.chart", LOCK);
     for seed in 1..=3 {
-        folder.sf2hdl(&format!("run lock.chart --seed {seed}")).exits(0).says("4 of 4 states");
+        folder.sf2hdl(&format!("run lock.chart --seed {seed}")).exits(0).says("6 of 6 transitions");
         folder.sf2hdl(&format!("verify lock.chart --seed {seed} --sim icarus --min-coverage 100")).exits(0);
     }
 }

@@ -10,6 +10,7 @@ mod draw;
 mod examples;
 mod expect;
 mod interface;
+mod project_file;
 mod prove;
 mod stimulus;
 mod support;

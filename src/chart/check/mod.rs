@@ -17,6 +17,7 @@ mod fixed_point;
 mod flow;
 mod function;
 mod index;
+mod lints;
 mod loops;
 mod matrix_functions;
 mod message;
@@ -28,6 +29,7 @@ mod outline;
 mod persistent;
 mod ports;
 mod print;
+mod ranges;
 mod selection;
 mod statement;
 mod states;
@@ -58,10 +60,14 @@ pub struct ModelOptions {
     pub types: Vec<(String, String)>,
     /// Names of workspace variables, each with a MATLAB expression.
     pub parameters: Vec<(String, String)>,
+    /// Names of inputs, each with the limits that it stays within, such as `0..100`.
+    pub ranges: Vec<(String, String)>,
     /// The step size in seconds.
     pub sample_time: Option<f64>,
     /// Conditions in the chart's language, to be checked with it.
     pub(crate) conditions: Vec<String>,
+    /// Also warns of states, transitions and data that do nothing.
+    pub(crate) lint: bool,
 }
 
 /// The checked chart and its warnings, or all that is wrong with it.
@@ -224,10 +230,15 @@ impl<'a> Checker<'a> {
         }
         self.attempt(Self::call_kernel);
         self.declare_outputs();
+        self.check_ranges();
         self.check_conditions();
         self.link_states();
         self.warn_of_dead_transition_actions();
         self.add_entry_resets();
+        self.chart.sample_time = self.sample_time(&outline.span(None)).ok();
+        if self.options.lint && self.errors.is_empty() {
+            self.lint();
+        }
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {

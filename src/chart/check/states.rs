@@ -6,7 +6,7 @@ use super::temporal::Site;
 use super::{Checked, Checker, Context, error};
 use crate::action::ast::{self, Occasion};
 use crate::chart::{Block, State, StateId, Stmt};
-use crate::diagnostic::Code;
+use crate::diagnostic::{Code, Diagnostic};
 use crate::model::{self, Node};
 
 impl Checker<'_> {
@@ -155,7 +155,9 @@ impl Checker<'_> {
             true => "there is no default transition, so no state here becomes active by default",
             false => "the default transitions may all fail, and then no state here is active",
         };
-        self.warn(&span, message, "add a default transition with no condition");
+        self.report(
+            Diagnostic::new(Code::MissingDefault, message).at(&span).help("add a default transition with no condition"),
+        );
         Ok(())
     }
 

@@ -18,15 +18,15 @@ pub struct VerifyFlags {
     pub model: ModelFlags,
     /// More models, for which the same flags hold
     #[arg(value_name = "MODEL")]
-    more_models: Vec<PathBuf>,
+    pub more_models: Vec<PathBuf>,
     /// The simulator, which also decides the language; or several, parted by commas
     #[arg(long, value_enum, value_delimiter = ',', default_value = "ghdl")]
-    sim: Vec<Simulator>,
+    pub sim: Vec<Simulator>,
     #[command(flatten)]
     pub stimulus: StimulusFlags,
     /// A run for each of these seeds, the last included
     #[arg(long, value_name = "FIRST..LAST", value_parser = seeds, conflicts_with_all = ["seed", "stimulus", "expect"])]
-    seeds: Option<RangeInclusive<u64>>,
+    pub seeds: Option<RangeInclusive<u64>>,
     #[command(flatten)]
     pub expect: ExpectFlags,
     /// Fail if a model's runs cover a smaller share of its states or transitions
@@ -43,7 +43,7 @@ pub struct VerifyFlags {
     pub jobs: Option<u16>,
     /// Do only the Ith of every N runs, with I from 1
     #[arg(long, value_name = "I/N", value_parser = shard)]
-    shard: Option<(usize, usize)>,
+    pub shard: Option<(usize, usize)>,
     /// Write the results as JUnit XML
     #[arg(long, value_name = "FILE")]
     pub junit: Option<PathBuf>,

@@ -14,15 +14,22 @@ use self::flags::Job;
 pub use self::flags::VerifyFlags;
 use self::results::{ModelResult, Results, RunResult, RunStatus};
 use self::runner::{Run, Runner, flag_value};
+use super::arguments::Command;
 use super::output::{Output, refuse_overlap};
+use super::project::CommandLine;
 use super::{Failure, Status};
 use crate::coverage::Coverage;
 use crate::diagnostic::counted;
 use crate::{chart, parallel, verify};
 
-pub fn verify(flags: &VerifyFlags) -> Result<Status> {
+pub fn verify(flags: &VerifyFlags, line: &CommandLine) -> Result<Status> {
     let jobs = flags.all_jobs();
-    let runner = Runner::new(flags, &jobs);
+    let own_flags = |model: &Path| match line.parse(Some(model))? {
+        Command::Verify(own) => Ok(VerifyFlags { model: own.model.for_file(model), ..own }),
+        _ => unreachable!("the words are the same"),
+    };
+    let own: Vec<VerifyFlags> = flags.models().into_iter().map(own_flags).collect::<Result<_>>()?;
+    let runner = Runner::new(&own, &jobs);
     let jobs = flags.share_of(jobs);
     let (junit, json) = (flags.junit.as_deref(), flags.json.as_ref().and_then(Option::as_deref));
     let pages: Vec<PathBuf> = flags.report.iter().flat_map(|path| page_paths(path, &runner)).collect();
@@ -41,9 +48,11 @@ pub fn verify(flags: &VerifyFlags) -> Result<Status> {
     let (mut models, mut outputs) = (Vec::new(), Vec::new());
     for runs in runs.chunk_by(|a, b| a.job.model == b.job.model) {
         let (model, coverage) = (runs[0].job.model, merged_coverage(runs));
-        models.push(model_result(flags, &runner, runs, coverage.as_ref()));
+        models.push(model_result(&own[model], &runner, runs, coverage.as_ref()));
         if let Some((path, coverage)) = pages.get(model).zip(coverage) {
-            outputs.extend(page(flags, &runner, runs, &coverage)?.map(|page| Output::with(path, &page)).transpose()?);
+            outputs.extend(
+                page(&own[model], &runner, runs, &coverage)?.map(|page| Output::with(path, &page)).transpose()?,
+            );
         }
     }
     let passed = runs.iter().all(Run::passed) && models.iter().all(|model| model.shortfall.is_none());

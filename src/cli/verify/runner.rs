@@ -21,7 +21,8 @@ use crate::{Chart, Language, Model};
 type Shared<T> = OnceLock<Result<T, Failure>>;
 
 pub struct Runner<'a> {
-    flags: &'a VerifyFlags,
+    /// For each model.
+    flags: &'a [VerifyFlags],
     pub models: Vec<&'a Path>,
     /// Every file that the command reads.
     pub read: Vec<&'a Path>,
@@ -60,11 +61,12 @@ impl Run<'_> {
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(flags: &'a VerifyFlags, all_jobs: &[Job]) -> Runner<'a> {
-        let models = flags.models();
+    pub fn new(flags: &'a [VerifyFlags], all_jobs: &[Job]) -> Runner<'a> {
+        let models: Vec<&Path> = flags.iter().map(|own| own.model.model.as_path()).collect();
+        let tables = flags.iter().flat_map(|own| [own.stimulus.source().file, own.expect.file()]).flatten();
         Runner {
             flags,
-            read: models.iter().copied().chain(flags.stimulus.source().file).chain(flags.expect.file()).collect(),
+            read: models.iter().copied().chain(tables).collect(),
             is_alone: all_jobs.len() == 1,
             charts: models.iter().map(|_| OnceLock::new()).collect(),
             subjects: (0..=all_jobs.last().map_or(0, |job| job.subject)).map(|_| OnceLock::new()).collect(),
@@ -94,15 +96,16 @@ impl<'a> Runner<'a> {
     }
 
     fn source(&self, job: &Job) -> Source<'a> {
-        let source = Source { seed: job.seed, ..self.flags.expect.source(&self.flags.stimulus) };
+        let flags = &self.flags[job.model];
+        let source = Source { seed: job.seed, ..flags.expect.source(&flags.stimulus) };
         // A step through a bus takes many clocks.
-        let is_slow = self.flags.hardware.bus.is_some() && source.is_random();
+        let is_slow = flags.hardware.bus.is_some() && source.is_random();
         Source { steps: source.steps.or(is_slow.then_some(DEFAULT_STEPS)), ..source }
     }
 
     fn prepare(&self, job: &Job) -> Result<(&Chart, &Subject), Failure> {
-        let flags = self.flags;
-        let open = || Ok(crate::cli::load_with_model(&flags.model.for_file(self.models[job.model]))?);
+        let flags = &self.flags[job.model];
+        let open = || Ok(crate::cli::load_with_model(&flags.model)?);
         let (_, chart) = self.charts[job.model].get_or_init(open).as_ref().map_err(Failure::clone)?;
         let compile = || {
             let language = if job.simulator == Simulator::Ghdl { Language::Vhdl } else { Language::Verilog };
@@ -117,13 +120,13 @@ impl<'a> Runner<'a> {
         let findings = subject.verify(Trial {
             chart,
             stimulus: source.open(chart, Purpose::Verify)?,
-            expectation: self.flags.expect.open(chart, source)?,
+            expectation: self.flags[job.model].expect.open(chart, source)?,
             tolerant: source.is_random(),
             seed: job.seed,
             folder: scratch.path(),
             record,
         });
-        if let Some(folder) = &self.flags.keep {
+        if let Some(folder) = &self.flags[job.model].keep {
             let own = format!("{}-{}-{}", self.stem(job.model), flag_value(job.simulator), job.seed);
             let folder = if self.is_alone { folder.clone() } else { folder.join(own) };
             keep(&[subject.folder(), scratch.path()], &folder, &self.read)?;
@@ -140,7 +143,7 @@ impl<'a> Runner<'a> {
             format!(
                 "{} matches the interpreter{} for {}: {}, {}",
                 job.simulator.name(),
-                self.flags.hardware.bus.map_or(String::new(), |bus| format!(" through {}", bus.name())),
+                self.flags[job.model].hardware.bus.map_or(String::new(), |bus| format!(" through {}", bus.name())),
                 counted(findings.played.steps as usize, "step"),
                 counted(interface.outputs.len(), "output"),
                 counted(interface.regions.len(), "state register"),

@@ -54,11 +54,12 @@ fn a_row_stands_two_edges_after_its_step() {
 #[test]
 fn the_manifest_gives_bits_their_meaning() {
     let folder = Folder::with("m.chart", MIXED);
-    folder.sf2hdl("run m.chart --steps 30 --csv out.csv --vcd run.vcd").exits(0);
+    folder.write("in.csv", "step,u\n0,5\n3,-100\n9,127\n29,-1\n");
+    folder.sf2hdl("run m.chart --stimulus in.csv --csv out.csv --vcd run.vcd").exits(0);
     folder.sf2hdl("compile m.chart").exits(0);
-    folder.sf2hdl("verify m.chart --steps 30 --keep ghdl").exits(0);
+    folder.sf2hdl("verify m.chart --stimulus in.csv --no-ce --keep ghdl").exits(0);
     for waveform in ["run.vcd", "ghdl/simulated.vcd"] {
-        let command = format!("diff out.csv {waveform} --clock clk --common");
+        let command = format!("diff out.csv {waveform} --clock clk --common --allow early-end");
         folder.sf2hdl(&format!("{command} --manifest Mixed.json")).exits(0).says("in 5 signals at 30 steps");
         folder.sf2hdl(&format!("{command} --include pair")).exits(0).says("in 2 signals");
         folder.sf2hdl(&command).exits(1).says("`--manifest` gives their types");

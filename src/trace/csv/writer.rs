@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use super::csv_table::STEP;
-use super::format_value;
+use super::STEP;
+use crate::trace::format_value;
 use crate::value::{Port, Value, column_types};
 
 pub struct CsvWriter<'a, W: Write> {
@@ -12,14 +12,14 @@ pub struct CsvWriter<'a, W: Write> {
     step: u64,
 }
 
-pub(super) fn headings(ports: &[Port]) -> impl Iterator<Item = String> {
+pub fn headings(ports: &[Port]) -> impl Iterator<Item = String> {
     // A spreadsheet would run a name that starts like a formula.
     let as_text =
         |name: String| if name.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{name}") } else { name };
     ports.iter().flat_map(Port::columns).map(as_text)
 }
 
-pub(super) fn fields(ports: &[Port], row: &[Value]) -> impl Iterator<Item = String> {
+pub fn fields(ports: &[Port], row: &[Value]) -> impl Iterator<Item = String> {
     row.iter().zip(column_types(ports)).map(|(value, ty)| format_value(*value, ty))
 }
 

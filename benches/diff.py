@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures the memory of `diff` on 1 GB files, and its time on 500 MB files against that of vcd2fst.
 
-Usage: scripts/diff-benchmark PATH_TO_SF2HDL
+Usage: benches/diff.py PATH_TO_SF2HDL
 
 It needs GNU time, vcd2fst (Debian: time, gtkwave) and 2.5 GB in the temporary folder, which it empties again.
 It exits with 1 if a target is missed.
