@@ -104,6 +104,9 @@ pub struct ModelFlags {
     /// Give or override the step size
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     sample_time: Option<f64>,
+    /// Another folder with the model's libraries, scripts, data or dictionaries
+    #[arg(long = "path", value_name = "DIR")]
+    paths: Vec<PathBuf>,
 }
 
 #[derive(Args)]
@@ -243,6 +246,7 @@ impl ModelFlags {
             parameters: self.parameters.clone(),
             ranges: self.ranges.clone(),
             sample_time: self.sample_time,
+            paths: self.paths.clone(),
             ..ModelOptions::default()
         }
     }

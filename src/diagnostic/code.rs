@@ -35,6 +35,7 @@ pub enum Code {
     UnusedData,
     MissingDefault,
     Tolerated,
+    MissingFlags,
     FloatingPointUnit,
 }
 
@@ -67,6 +68,7 @@ impl Code {
             Code::UnusedData => "W105",
             Code::MissingDefault => "W106",
             Code::Tolerated => "W201",
+            Code::MissingFlags => "N101",
             Code::FloatingPointUnit => "N301",
         }
     }

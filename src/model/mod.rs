@@ -21,6 +21,25 @@ pub struct Model {
     pub file: String,
     pub charts: Vec<Chart>,
     pub enumerations: Vec<Enumeration>,
+    pub buses: Vec<BusType>,
+    /// Why some links to libraries lead nowhere.
+    pub unlinked: Vec<String>,
+}
+
+/// A structure that data can have as its type, with `Bus: Name`.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct BusType {
+    pub name: String,
+    pub elements: Vec<BusElement>,
+}
+
+/// Its type and size are written as those of [`Data`].
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct BusElement {
+    pub name: String,
+    pub type_name: String,
+    pub size: String,
+    pub complex: bool,
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -69,8 +88,19 @@ pub struct Settings {
     pub explicit_order: bool,
     pub super_step: Option<SuperStep>,
     pub fixed_point: FixedPoint,
-    /// Names and their MATLAB text from the masks around the chart, outermost first. Each sees those before it.
+    /// Names and their MATLAB text from the workspaces and then the masks around the chart, outermost first. Each
+    /// sees those before it.
     pub mask: Vec<(String, String)>,
+    pub doubts: Doubts,
+}
+
+/// What is not certain of the names that a chart takes from outside.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Doubts {
+    /// Names or fields, each with why it cannot be told.
+    pub unknown: Vec<(String, String)>,
+    /// Names, each with the file that it is from although nothing loads that file.
+    pub guessed: Vec<(String, String)>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

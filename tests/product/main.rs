@@ -14,6 +14,7 @@ mod project_file;
 mod prove;
 mod stimulus;
 mod support;
+mod surroundings;
 mod testbench;
 mod verify;
 mod verify_batch;

@@ -1,11 +1,16 @@
 //! Tests of the readers and the writer, through the functions that the rest of the compiler calls.
 
-mod damage;
+pub mod damage;
 mod diagram;
 mod enumerations;
+mod libraries;
+mod mat;
 mod mdl;
 mod round_trip;
+mod scripts;
+mod sldd;
 mod slx;
+mod surroundings;
 mod text;
 
 use std::io::{Cursor, Write};

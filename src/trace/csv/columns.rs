@@ -41,7 +41,7 @@ struct Index {
 
 /// `Motor up`, `motor_up` and `motor-up` are one name. A spreadsheet marks text with a leading `'`.
 pub fn canonical(name: &str) -> String {
-    name.trim_start_matches('\'').to_lowercase().replace(|c: char| c.is_whitespace() || matches!(c, '_' | '-'), "")
+    name.trim_start_matches('\'').to_lowercase().replace(|c: char| c.is_whitespace() || matches!(c, '_' | '-' | '.'), "")
 }
 
 /// Of `x(1)`, `x[1]` or `x_1`.
@@ -92,17 +92,20 @@ impl<'a> Columns<'a> {
         }
         // `run --csv` puts its own `step` first, whatever the outputs are called.
         let has_own_step = names.first() == Some(&STEP) && names[1..].contains(&STEP);
-        let column = |(place, (name, (ports, index))): (usize, (&&str, &(Vec<usize>, Option<Index>)))| match ports[..] {
-            _ if name.is_empty() => Ok(Column::Ignored),
-            _ if place == 0 && has_own_step => Ok(Column::Step),
-            [] => own_column(name).ok_or_else(|| self.unknown(name)),
-            [port] => self.element(name, port, index.zip(spans.get(&port).copied())),
-            [a, b, ..] => {
-                let (a, b) = (&self.ports[a].0.name, &self.ports[b].0.name);
-                Err((format!("`{name}` could be `{a}` or `{b}`"), "spell it as the chart does".to_owned()))
+        let column = |place: usize| {
+            let (name, (ports, index)) = (names[place], &found[place]);
+            match ports[..] {
+                _ if name.is_empty() => Ok(Column::Ignored),
+                _ if place == 0 && has_own_step => Ok(Column::Step),
+                [] => own_column(name).ok_or_else(|| self.unknown(name)),
+                [port] => self.element(name, port, index.zip(spans.get(&port).copied())),
+                [a, b, ..] => {
+                    let (a, b) = (&self.ports[a].0.name, &self.ports[b].0.name);
+                    Err((format!("`{name}` could be `{a}` or `{b}`"), "spell it as the chart does".to_owned()))
+                }
             }
         };
-        names.iter().zip(&found).enumerate().map(column).collect()
+        (0..names.len()).map(column).collect()
     }
 
     /// `index` comes with the lowest and highest that the file has for this port.
