@@ -142,7 +142,7 @@ impl Checker<'_> {
                 Code::UnknownName,
                 format!("`{text}` is not defined"),
                 format!(
-                    "if `{first}` is an enumeration, put its `classdef` file `{first}.m` beside the model; structures are not supported"
+                    "if `{first}` is an enumeration, put its `classdef` file `{first}.m` beside the model; if it is a bus, declare it"
                 ),
             ),
             _ => (

@@ -35,6 +35,9 @@ impl<'a> Diagram<'a> {
         if let Some(owner) = owner {
             self.blocks[owner].inner = Some(system);
         }
+        // What a link brings in was saved with the defaults of its library, which may be of another release.
+        let none = Defaults::new();
+        let defaults = if holder.get("SourceBlock").is_some() { &none } else { defaults };
         let mut by_sid = Unique::default();
         for record in content.groups_of("Block") {
             let block = self.add_block(record, system, defaults);

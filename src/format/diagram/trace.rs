@@ -1,6 +1,7 @@
 //! Follows signals back to the blocks that fix their types and sizes. Each output is worked out once.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
 use super::{Diagram, Output, Size, literal};
 
@@ -82,9 +83,9 @@ fn resolve<'a, T: Clone>(
         if let Some(Rule { needs, derive }) = started {
             let values: Option<Vec<T>> = needs.iter().map(|need| known[need].clone()).collect();
             known.insert(output, values.and_then(|values| derive(&values)));
-        } else if !known.contains_key(&output) {
+        } else if let Entry::Vacant(entry) = known.entry(output) {
             // What leads back to here finds this, so a loop has no answer.
-            known.insert(output, None);
+            entry.insert(None);
             let rule = rule_for(output);
             let needs = rule.needs.clone();
             pending.push((output, Some(rule)));

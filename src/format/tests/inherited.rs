@@ -141,6 +141,14 @@ fn a_signal_is_followed_through_subsystems() {
 }
 
 #[test]
+fn the_defaults_of_a_model_do_not_apply_inside_a_library_block() {
+    let defaults = "BlockParameterDefaults {\nBlock {\nBlockType Gain\nOutDataTypeStr \"Inherit: Same as input\"\n}\n}";
+    let inside = system(&[BYTE, "Gain|G", "Outport|O"], "K>G G>O");
+    assert_eq!(traced_with(defaults, &[&format!("SubSystem|S {{{inside}")], "S>C"), "uint8 1");
+    assert_eq!(traced_with(defaults, &[&format!("SubSystem|S|SourceBlock=library/S {{{inside}")], "S>C"), "? 1");
+}
+
+#[test]
 fn a_from_block_finds_only_a_goto_that_is_visible() {
     let goto = |name: &str, visibility: &str| {
         let inside = system(&[BYTE, &format!("Goto|G|GotoTag=t|TagVisibility={visibility}")], "K>G");
