@@ -4,6 +4,7 @@
 //! `text` is the `.chart` form. `library` and `workspace` add what a model takes from other files.
 
 mod classdef;
+mod diagram;
 mod encoding;
 mod library;
 mod mat;
@@ -117,7 +118,9 @@ fn read_document(file: &str, bytes: &[u8]) -> Result<Option<Document>, Diagnosti
             drop(sketch);
             Ok(Some(Document { root: mdl::read(file, &encoding::decode_mdl(file, bytes)?)?, saved_workspace: None }))
         }
-        word if matches!(word, "chart" | "enum") || file.ends_with(".chart") && !sketch.trim().is_empty() => Ok(None),
+        word if matches!(word, "chart" | "enum" | "bus") || file.ends_with(".chart") && !sketch.trim().is_empty() => {
+            Ok(None)
+        }
         _ => Err(not_a_model(file, &sketch)),
     }
 }

@@ -3,6 +3,7 @@
 pub mod damage;
 mod diagram;
 mod enumerations;
+mod inherited;
 mod libraries;
 mod mat;
 mod mdl;

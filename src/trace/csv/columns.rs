@@ -41,7 +41,9 @@ struct Index {
 
 /// `Motor up`, `motor_up` and `motor-up` are one name. A spreadsheet marks text with a leading `'`.
 pub fn canonical(name: &str) -> String {
-    name.trim_start_matches('\'').to_lowercase().replace(|c: char| c.is_whitespace() || matches!(c, '_' | '-' | '.'), "")
+    name.trim_start_matches('\'')
+        .to_lowercase()
+        .replace(|c: char| c.is_whitespace() || matches!(c, '_' | '-' | '.'), "")
 }
 
 /// Of `x(1)`, `x[1]` or `x_1`.
