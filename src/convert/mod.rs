@@ -13,7 +13,7 @@ mod tests;
 mod usage;
 
 use crate::chart::{ModelOptions, Orders};
-use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::model::{Chart, Model};
 use crate::{draw, format};
 
@@ -37,6 +37,9 @@ pub fn convert(mut model: Model, options: &ModelOptions, form: Form) -> Result<C
     usage::drop_unused(&mut model);
     let mut notes = notes::left_out(&model, form);
     notes.extend(notes::take_doubts(&mut model));
+    if !options.ranges.is_empty() {
+        notes.push(Diagnostic::new(Code::LeftOut, "left out: `--range`, which has no place in a chart"));
+    }
     let mut workspace = Vec::new();
     let text = match form {
         Form::Chart => {

@@ -15,7 +15,7 @@ mod sldd;
 mod slx;
 mod stateflow;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod text;
 mod workspace;
 
@@ -23,6 +23,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+pub use self::encoding::decode_lossily;
 use self::workspace::Document;
 use self::workspace::files::Files;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Span};
@@ -59,12 +60,12 @@ pub fn read_with(path: &Path, folders: &[PathBuf], options: &[&str]) -> Result<(
     Ok((model, files.used.into_iter().collect()))
 }
 
-/// Reads a text file that names no encoding, such as a CSV file.
+/// Reads a CSV or project file. Bytes of a legacy code page, as in a title or a comment, become characters that match no name.
 pub fn read_plain_text(path: &Path) -> Result<String, Diagnostic> {
     let file = path.display().to_string();
     let bytes = load(path, MAX_BYTES)
         .map_err(|error| unreadable(&file, &error).help("give the path of a text file of under 1 GiB"))?;
-    Ok(encoding::decode_plain(&file, &bytes)?.into_owned())
+    Ok(decode_lossily(&bytes).into_owned())
 }
 
 /// Reads `.chart` text. `file` is its name in diagnostics.
@@ -87,6 +88,12 @@ pub fn read_bytes(file: &str, bytes: &[u8]) -> Result<Model, Diagnostics> {
     read_among(file, bytes, &mut Files::new(Vec::new()), &[])
 }
 
+/// Reads the text of an `.m` file, as a class and as a script.
+#[cfg(any(fuzzing, test))]
+pub fn read_matlab(text: &str) {
+    std::hint::black_box((classdef::parse(text), workspace::Workspace::of_code("fuzz.m", text)));
+}
+
 fn read_among(file: &str, bytes: &[u8], files: &mut Files, options: &[&str]) -> Result<Model, Diagnostics> {
     let Some(mut document) = read_document(file, bytes)? else {
         let mut model = text::read(file, &encoding::decode_plain(file, bytes)?)?;
@@ -106,7 +113,7 @@ fn read_document(file: &str, bytes: &[u8]) -> Result<Option<Document>, Diagnosti
     if bytes.starts_with(b"PK") {
         return slx::read_zip(file, bytes).map(Some);
     }
-    let sketch = encoding::decode_lossily(bytes);
+    let sketch = decode_lossily(bytes);
     match first_word(&sketch) {
         "Model" | "Library" | "Subsystem" if slx::is_text_package(&sketch) => {
             slx::read_text_package(file, &sketch).map(Some)
@@ -128,8 +135,13 @@ fn first_word(text: &str) -> &str {
 }
 
 fn load(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    File::open(path)?.take(limit + 1).read_to_end(&mut bytes)?;
+    let file = File::open(path)?;
+    let size = file.metadata()?.len();
+    if size > limit {
+        return Err(io::ErrorKind::FileTooLarge.into());
+    }
+    let mut bytes = Vec::with_capacity(size as usize + 1);
+    file.take(limit + 1).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > limit { Err(io::ErrorKind::FileTooLarge.into()) } else { Ok(bytes) }
 }
 

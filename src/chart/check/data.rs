@@ -117,6 +117,13 @@ impl Checker<'_> {
                 format!("the input `{}` inherits its type, so it is a `double`", data.name),
             );
             self.report(warning.at(&span).help(format!("give its real type with `--type {}=TYPE`", data.name)));
+        } else if declared.shape.is_none() && role == Role::Input && self.type_option(&data.name)?.is_none() {
+            let (name, ty) = (&data.name, declared.settled().0);
+            let warning =
+                Diagnostic::new(Code::AssumedType, format!("the input `{name}` inherits its size, so it is a scalar"));
+            self.report(warning.at(&span).help(format!(
+                "confirm that with `--type '{name}={ty}'`, or give its size: `--type '{name}={ty}[N]'`"
+            )));
         }
         let (mut ty, shape) = declared.settled();
         // The reader writes an integer type that it has traced for such a chart as `fixdt`.

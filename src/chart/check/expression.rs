@@ -147,11 +147,11 @@ impl Checker<'_> {
 
     /// A name, with any indices or arguments.
     fn reference(&mut self, expr: &ast::Expr) -> Checked<Operand> {
-        if let Some(part) = self.bus_part(expr)? {
-            return Ok(self.read_part(part));
-        }
         if let Some(operand) = self.workspace_reference(expr)? {
             return Ok(operand);
+        }
+        if let Some(part) = self.bus_part(expr)? {
+            return Ok(self.read_part(part));
         }
         let (base, indexed) = super::index::split(expr);
         let name = base.span.text();

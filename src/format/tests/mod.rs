@@ -1,6 +1,6 @@
 //! Tests of the readers and the writer, through the functions that the rest of the compiler calls.
 
-mod damage;
+pub mod damage;
 mod diagram;
 mod encodings;
 mod enumerations;

@@ -212,7 +212,7 @@ fn random_models_read_back_the_same() {
         let elements = [text(rng), "last".to_owned()].map(|name| element(rng, name)).to_vec();
         let buses = vec![BusType { name: text(rng), elements }];
         let model =
-            Model { file: String::new(), charts: vec![random_chart(rng)], enumerations, buses, unlinked: Vec::new() };
+            Model { file: String::new(), charts: vec![random_chart(rng)], enumerations, buses, ..Model::default() };
         let written = write_text(&model);
         let read = read_text("", &written).unwrap_or_else(|errors| panic!("seed {seed}\n{written}\n{errors}"));
         assert_eq!(read.enumerations, model.enumerations);

@@ -11,7 +11,7 @@ use super::objects::{self, Meaning};
 use super::sources::{self, Document, Sources};
 use super::value::{Value, quoted};
 use crate::format::classdef;
-use crate::model::{BusType, Doubts, Model, Settings};
+use crate::model::{BusType, Doubts, Language, Model, Settings};
 use crate::value::Enumeration;
 
 /// `options` is the text of the user's flags, which may name types that the charts do not.
@@ -35,20 +35,13 @@ pub fn supply(
             classes.push((class, path));
         }
     }
-    // So do those that its callbacks define.
-    for value in sources.workspaces.iter().flat_map(|workspace| workspace.variables.values()) {
-        if let Value::Enumeration(defined) = value
-            && model.enumerations.iter().all(|known| known.name != defined.name)
-        {
-            model.enumerations.push(defined.clone());
-        }
-    }
     let mut finder = Finder { sources, classes, beside: None, files };
     for index in 0..model.charts.len() {
         let mut mentions = Mentions::of(&model.charts[index], &model.charts);
         options.iter().for_each(|text| mentions.add_types(text));
         let settings = &mut model.charts[index].settings;
         let hidden = look_through_masks(settings, &mut mentions);
+        mention_enumerations(&finder.sources, settings, &mut mentions);
         let mut supplier = Supplier {
             finder: &mut finder,
             mentions,
@@ -65,6 +58,17 @@ pub fn supply(
             if model.buses.iter().any(|bus| bus.name == *type_name) {
                 type_name.insert_str(0, "Bus: ");
             }
+        }
+    }
+}
+
+/// A cast names an enumeration with no dot after it, and a C action may name only a member.
+fn mention_enumerations(sources: &Sources, settings: &Settings, mentions: &mut Mentions) {
+    for value in sources.workspaces.iter().flat_map(|workspace| workspace.variables.values()) {
+        let Value::Enumeration(Enumeration { name, members, .. }) = value else { continue };
+        let by_member = members.iter().any(|(member, _)| mentions.words.contains(member));
+        if mentions.words.contains(name) || by_member && settings.language != Language::Matlab {
+            mentions.types.insert(name.clone());
         }
     }
 }
