@@ -68,10 +68,14 @@ fn likely_encoding(file: &str, bytes: &[u8]) -> Result<&'static Encoding, Diagno
 /// break after it, and leave the next line of a label in a comment.
 fn refuse_hidden_backslash(file: &str, bytes: &[u8]) -> Result<(), Diagnostic> {
     let is_doubtful = |three: &[u8]| three[0] >= 0x81 && three[1] == b'\\' && !b"nt\"".contains(&three[2]);
+    let mut line_end = 0;
+    let first_doubt = bytes.split_inclusive(|byte| *byte == b'\n').find_map(|line| {
+        line_end += line.len();
+        let column = line.windows(3).position(is_doubtful).filter(|_| !line.trim_ascii_start().starts_with(b"#"))?;
+        Some(line_end - line.len() + column)
+    });
     let fits = |encoding: &'static Encoding| decode_strictly(encoding, bytes).is_some();
-    let Some(place) = bytes.windows(3).position(is_doubtful).filter(|_| fits(SHIFT_JIS) || fits(GBK)) else {
-        return Ok(());
-    };
+    let Some(place) = first_doubt.filter(|_| fits(SHIFT_JIS) || fits(GBK)) else { return Ok(()) };
     let start = decode(WINDOWS_1252, &bytes[..place]).len();
     Err(Diagnostic::new(Code::MalformedFile, "the file does not name its encoding, and this text depends on it")
         .at(&Span::in_file(file, &decode(WINDOWS_1252, bytes), start..start + 1))

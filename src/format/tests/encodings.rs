@@ -98,6 +98,8 @@ fn double_byte_text_that_passes_for_utf8_is_read_as_declared() {
 #[test]
 fn an_unnamed_encoding_is_guessed_only_where_no_line_break_depends_on_it() {
     assert_eq!(label_read("m.mdl", &model(None, &saved(WINDOWS_1252, "A\n% fermé\nx = 1;"))), "A\n% fermé\nx = 1;");
+    let commented = [&b"# "[..], &saved(SHIFT_JIS, "表示"), b"\n", &model(None, b"A")].concat();
+    assert_eq!(label_read("m.mdl", &commented), "A");
     let japanese = model(None, &saved(SHIFT_JIS, "A\n% 表\nx = 1;"));
     assert_eq!(refusal("m.mdl", japanese), "E002 the file does not name its encoding, and this text depends on it");
 }

@@ -176,7 +176,7 @@ fn any_encoding_and_line_end_will_do() {
 #[test]
 fn enumerations_are_defined() {
     let code = "Simulink.defineIntEnumType('Mode', {'Off', 'On'}, [-1; 4], 'DefaultValue', 'On'); clear all\n\
-                Simulink.defineIntEnumType('Gear', {'Low'; 'High'}, 0:1); Simulink.defineIntEnumType('Unused', {'A'}, 0)";
+                Simulink.defineIntEnumType('Gear', {'Low'; 'High'}, 0:1); Simulink.defineIntEnumType('Unused', {'Z'}, 0)";
     let found = after(code, "a:Enum:Mode b:Enum:Gear").enumerations;
     let found: Vec<_> = found.iter().map(|e| (e.name.as_str(), e.members[0].1, e.members[1].1, e.default)).collect();
     assert_eq!(found, [("Mode", -1, 4, 4), ("Gear", 0, 1, 0)]);
