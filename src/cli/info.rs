@@ -12,7 +12,8 @@ pub fn list(flags: &ModelFlags, json: bool) -> Result<()> {
     let charts = summarize(&super::open(flags)?.0, flags.chart.as_deref())?;
     let mut out = std::io::stdout().lock();
     if json {
-        return Ok(writeln!(out, "{:#}", serde_json::json!({ "charts": charts }))?);
+        let (linked, own): (Vec<_>, Vec<_>) = charts.iter().partition(|chart| chart.linked && flags.chart.is_none());
+        return Ok(writeln!(out, "{:#}", serde_json::json!({ "charts": own, "linked": linked }))?);
     }
     if charts.is_empty() {
         writeln!(out, "the model has no chart")?;

@@ -16,6 +16,8 @@ const MAX_COPIED: usize = 512 << 20;
 pub struct Libraries {
     /// Those that were read, by name.
     pub documents: Vec<(String, Document)>,
+    /// The paths of the charts that are from them.
+    pub linked: Vec<String>,
     /// Why each of the other links leads nowhere.
     pub unlinked: Vec<String>,
 }
@@ -27,6 +29,7 @@ pub fn link(root: &mut Record, name: &str, files: &mut Files) -> Libraries {
     for diagram in root.groups.iter_mut().filter(|group| group.group("System").is_some()) {
         linker.link_within(diagram, &Place { path: String::new(), file: name.to_owned(), depth: 0, links: 0 });
     }
+    let linked = linker.charts.iter().filter_map(|chart| chart.get("name")).map(str::to_owned).collect();
     if !linker.charts.is_empty() {
         let children = Record { groups: linker.charts, ..Record::new("Children") };
         let machine = Record { groups: vec![children], ..Record::new("machine") };
@@ -39,7 +42,7 @@ pub fn link(root: &mut Record, name: &str, files: &mut Files) -> Libraries {
     let documents = read.filter_map(|(name, library)| Some((name, library.ok()?))).collect();
     linker.unlinked.sort();
     linker.unlinked.dedup();
-    Libraries { documents, unlinked: linker.unlinked }
+    Libraries { documents, linked, unlinked: linker.unlinked }
 }
 
 struct Linker<'a> {

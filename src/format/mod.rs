@@ -89,9 +89,9 @@ fn read_among(file: &str, bytes: &[u8], files: &mut Files, options: &[&str]) -> 
         return Ok(model);
     };
     let name = Path::new(file).file_stem().unwrap_or_default().to_string_lossy();
-    let library::Libraries { documents, unlinked } = library::link(&mut document.root, &name, files);
+    let library::Libraries { documents, linked, unlinked } = library::link(&mut document.root, &name, files);
     let charts = stateflow::charts(file, &document.root)?;
-    let mut model = Model { file: file.to_owned(), charts, unlinked, ..Model::default() };
+    let mut model = Model { file: file.to_owned(), charts, linked, unlinked, ..Model::default() };
     workspace::supply(&mut model, &document, &documents, files, options);
     Ok(model)
 }

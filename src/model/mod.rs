@@ -22,6 +22,8 @@ pub struct Model {
     pub charts: Vec<Chart>,
     pub enumerations: Vec<Enumeration>,
     pub buses: Vec<BusType>,
+    /// The paths of the charts that are from libraries.
+    pub linked: Vec<String>,
     /// Why some links to libraries lead nowhere.
     pub unlinked: Vec<String>,
 }

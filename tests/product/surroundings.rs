@@ -68,3 +68,19 @@ fn a_value_that_stands_for_itself_is_refused() {
     let folder = Folder::with("c.chart", "chart C {\n output y : T\n default -> A\n state A { entry: y = p.a; }\n}");
     folder.sf2hdl("check c.chart --param p=p.b --param T=fixdt(T)").exits(2).says("defined by itself");
 }
+
+#[test]
+fn a_chart_is_linked_from_a_library_on_the_path() {
+    let block = "Block {\nBlockType Reference\nName \"Mine\"\nSourceBlock \"lib/Chart\"\n}";
+    let folder = Folder::with("m.mdl", format!("Model {{\nSystem {{\n{block}\n}}\n}}\n"));
+    std::fs::create_dir(folder.path("libs")).unwrap();
+    folder.write(
+        "libs/lib.mdl",
+        "Library {\nSystem {\nBlock {\nBlockType SubSystem\nName \"Chart\"\n}\n}\n}\nStateflow {\nmachine {\nid 1\n}\n\
+         chart {\nid 2\nname \"Chart\"\n}\nstate {\nid 3\nlabelString \"A\"\ntreeNode [2 0 0 0]\ntype OR_STATE\n}\n}\n",
+    );
+    folder.sf2hdl("check m.mdl").exits(2).says("the library `lib` is not beside the model");
+    folder.sf2hdl("check m.mdl --path libs").exits(0).says("chart `Mine` has no errors");
+    let info: serde_json::Value = serde_json::from_str(&folder.sf2hdl("info m.mdl --path libs --json").out).unwrap();
+    assert_eq!((&info["charts"], &info["linked"][0]["path"]), (&serde_json::json!([]), &"Mine".into()));
+}

@@ -34,6 +34,8 @@ pub(super) enum Definition {
 pub(super) struct Outline {
     pub chart: Chart,
     file: Arc<str>,
+    /// A line for each library link that leads nowhere.
+    unlinked: String,
     subchart_settings: HashMap<StateId, Settings>,
     /// Of states, boxes and functions.
     pub state_names: HashMap<StateId, String>,
@@ -54,6 +56,7 @@ impl Outline {
         let atomic::Spliced { chart, settings, aliases } = atomic::splice(model, chart)?;
         let mut outline =
             Outline { chart, file: model.file.as_str().into(), subchart_settings: settings, ..Outline::default() };
+        outline.unlinked = model.unlinked.iter().map(|reason| format!("{reason}\n")).collect();
         outline.refuse_kind()?;
         outline.name_states()?;
         outline.parse_labels();
@@ -162,7 +165,8 @@ impl Outline {
         match state.kind {
             StateKind::SimulinkState => unsupported(span, "a Simulink-based state", "write its actions in the chart"),
             StateKind::AtomicSubchart { .. } if !self.subchart_settings.contains_key(&id) => {
-                unsupported(span, "an atomic subchart linked from another file", "break the link to the library")
+                let help = self.unlinked.clone() + "give the folder of its library with `--path`, or break the link";
+                super::error(Code::MissingValue, span, "the content of this atomic subchart was not found", help)
             }
             _ if matches!(state.label.text.trim(), "" | "?") => Ok(ast::StateLabel::default()),
             _ => action::state_label(span, self.dialect(state.parent).language),

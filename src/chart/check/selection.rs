@@ -10,6 +10,9 @@ use crate::model::{Chart, ChartKind, EventScope, Language, Model, Scope};
 #[derive(Debug, Clone, Serialize)]
 pub struct ChartSummary {
     pub path: String,
+    /// Whether it is from a library.
+    #[serde(skip)]
+    pub linked: bool,
     pub kind: &'static str,
     pub language: &'static str,
     pub states: usize,
@@ -35,6 +38,7 @@ pub fn summarize(model: &Model, wanted: Option<&str>) -> Checked<Vec<ChartSummar
     let listed = |chart: &&Chart| matches!(chart.kind, ChartKind::Chart | ChartKind::TruthTable);
     let summary = |chart: &Chart| ChartSummary {
         path: chart.path.clone(),
+        linked: model.linked.contains(&chart.path),
         kind: match chart.kind {
             ChartKind::Chart => "chart",
             ChartKind::TruthTable => "truth table",
@@ -73,9 +77,13 @@ pub(super) fn select<'a>(model: &'a Model, wanted: Option<&str>) -> Checked<&'a 
     let flat = |path: &str| path.replace('\n', " ");
     let matching = |test: &dyn Fn(&Chart) -> bool| model.charts.iter().filter(|chart| test(chart)).collect::<Vec<_>>();
     let is_subchart = |chart: &Chart| model.charts.iter().any(|outer| super::atomic::uses(outer, &chart.path));
+    let is_main = |chart: &Chart| chart.kind == ChartKind::Chart && !is_subchart(chart);
     // The first list that is not empty decides.
     let candidates = match wanted {
-        None => vec![matching(&|chart| chart.kind == ChartKind::Chart && !is_subchart(chart)), matching(&|_| true)],
+        None => {
+            let own = matching(&|chart| is_main(chart) && !model.linked.contains(&chart.path));
+            vec![if own.len() == 1 { own } else { matching(&is_main) }, matching(&|_| true)]
+        }
         Some(wanted) => vec![
             matching(&|chart| chart.path == wanted),
             matching(&|chart| flat(&chart.path) == flat(wanted)),

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::files::{self, Files};
 use super::value::Value;
-use super::{Workspace, mentions, objects, script};
+use super::{Workspace, objects, script};
 use crate::format::{mat, signature};
 
 pub struct Beside {
@@ -21,8 +21,8 @@ struct Candidate {
     is_script: bool,
     /// The names that it may set. A file is read in full only when one of them is wanted.
     names: HashSet<String>,
-    /// Those that a script has before an `=`.
-    assigned: HashSet<String>,
+    /// Whether it sets them all, even if it cannot be read.
+    sets_all: bool,
     workspace: Option<Workspace>,
 }
 
@@ -42,23 +42,15 @@ impl Beside {
     fn add(&mut self, path: PathBuf) {
         let files = &mut self.files;
         let is_script = path.extension().is_some_and(|extension| extension.len() == 1);
-        let (mut names, mut assigned) = (HashSet::new(), HashSet::new());
+        let (mut names, mut sets_all) = (HashSet::new(), !is_script);
         if is_script {
             let code = script::load(&path).unwrap_or_default();
-            let mut lines = signature::code_lines(&code).filter(|line| !line.is_empty()).peekable();
-            let first_word = lines.peek().and_then(|line| signature::names(line).next());
-            let exports = ["assignin", "cellToObject", "defineIntEnumType"].iter().any(|word| code.contains(word));
-            if first_word == Some("classdef") || first_word == Some("function") && !exports {
-                return;
-            }
-            let words: HashSet<&str> = signature::names(&code).filter(|word| mentions::is_identifier(word)).collect();
-            if !files.spend(words.len() * 64) {
+            names.extend(possible_targets(&code).into_iter().map(str::to_owned));
+            sets_all = !exports(&code);
+            if !files.spend(names.len() * 64) {
                 self.unread.get_or_insert("there are too many scripts beside the model to read".to_owned());
                 return;
             }
-            names.extend(words.into_iter().map(str::to_owned));
-            let targets = lines.filter_map(|line| signature::names(line.split_once('=')?.0).next());
-            assigned.extend(targets.filter(|_| first_word != Some("function")).map(str::to_owned));
         } else {
             let mut note = |name: &str| {
                 names.insert(name.to_owned());
@@ -68,7 +60,7 @@ impl Beside {
                 self.unread.get_or_insert(reason);
             }
         }
-        self.candidates.push(Candidate { path, is_script, names, assigned, workspace: None });
+        self.candidates.push(Candidate { path, is_script, names, sets_all, workspace: None });
     }
 
     /// The value that all the files agree on, and the first of them.
@@ -94,6 +86,27 @@ impl Beside {
     }
 }
 
+fn exports(code: &str) -> bool {
+    ["assignin", "cellToObject", "defineIntEnumType"].iter().any(|word| code.contains(word))
+}
+
+/// The words before an `=`, or all words if the code names its variables in quotes. What a script only loads or
+/// runs is a candidate by itself.
+fn possible_targets(code: &str) -> HashSet<&str> {
+    let first_word = signature::code_lines(code).flat_map(signature::names).next();
+    if first_word != Some("classdef") && exports(code) {
+        return signature::names(code).collect();
+    }
+    if matches!(first_word, Some("classdef" | "function")) {
+        return HashSet::new();
+    }
+    let lines = code.lines().map(|line| match line.split_once('%') {
+        Some((start, _)) if !start.contains(['\'', '"']) => start,
+        _ => line,
+    });
+    lines.filter_map(|line| line.rsplit_once('=')).flat_map(|(targets, _)| signature::names(targets)).collect()
+}
+
 impl Candidate {
     fn read(&mut self, files: &mut Files) {
         if self.workspace.is_some() {
@@ -111,7 +124,7 @@ impl Candidate {
 
     fn value(&self, name: &str) -> Option<Value> {
         let workspace = self.workspace.as_ref()?;
-        let unread = || workspace.others.clone().filter(|_| !self.is_script || self.assigned.contains(name));
+        let unread = || workspace.others.clone().filter(|_| self.sets_all && self.names.contains(name));
         workspace.variables.get(name).cloned().or_else(|| unread().map(Value::Unknown))
     }
 

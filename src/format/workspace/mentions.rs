@@ -51,7 +51,7 @@ pub fn names(text: &str) -> Vec<(&str, Option<char>)> {
         };
         let (piece, after) = rest.split_at(length);
         if previous != '.' && is_identifier(piece) {
-            found.push((piece, after.chars().next()));
+            found.push((piece, after.trim_start_matches(' ').chars().next()));
         }
         (rest, previous) = (after, piece.chars().next_back().unwrap_or(first));
     }
@@ -68,7 +68,7 @@ pub struct Mentions {
     pub values: IndexSet<String>,
     parameters: HashSet<String>,
     /// The names in properties that stand before a bracket, and so may be MATLAB's functions.
-    pub called: HashSet<String>,
+    called: HashSet<String>,
     /// Names that matter only if they are enumerations or buses.
     pub types: IndexSet<String>,
     /// Names that C actions call, which may be aliases of types.
@@ -137,6 +137,10 @@ impl Mentions {
                 self.called.insert(name.to_owned());
             }
         }
+    }
+
+    pub fn may_be_matlabs(&self, name: &str) -> bool {
+        !self.parameters.contains(name) && (is_built_in(name) || self.called.contains(name))
     }
 
     pub fn add_types(&mut self, text: &str) {

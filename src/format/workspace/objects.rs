@@ -7,6 +7,9 @@ use crate::value::{Enumeration, Type};
 /// Finds the variable that the name of a type stands for.
 pub type Lookup<'a> = &'a mut dyn FnMut(&str) -> Option<Value>;
 
+/// A property, and how its number becomes the one that `fixdt` takes.
+type Spelling = (&'static str, fn(f64) -> f64);
+
 #[derive(Debug, PartialEq)]
 pub enum Meaning {
     /// Formulas, text and unknown values, alone or in structures.
@@ -166,7 +169,7 @@ fn numeric_type(object: &Object) -> Option<String> {
     if let "Double" | "Single" | "Boolean" = mode {
         return Some(mode.to_lowercase());
     }
-    let agreed = |spellings: &[(&str, fn(f64) -> f64)]| {
+    let agreed = |spellings: &[Spelling]| {
         let number = |value: &Value| match value {
             Value::Formula(word) | Value::Text(word) if matches!(word.as_str(), "true" | "Signed") => Some(1.0),
             Value::Formula(word) | Value::Text(word) if matches!(word.as_str(), "false" | "Unsigned") => Some(0.0),

@@ -163,9 +163,9 @@ impl Supplier<'_, '_> {
     }
 
     fn supply(&mut self, name: &str, need: Need) {
-        let may_be_matlabs = mentions::is_built_in(name) || self.mentions.called.contains(name);
+        let may_be_matlabs = self.mentions.may_be_matlabs(name);
         if need == Need::Value && self.hidden.contains(name) {
-            return self.unknown(name, format!("a mask gives `{name}` a value that only MATLAB can work out"));
+            return self.unknown(name, format!("a mask gives `{name}` no plain value"));
         }
         let (value, file) = match self.finder.find(name, need != Need::Cast && !may_be_matlabs) {
             Found::Certain(value) => (value, None),

@@ -4,7 +4,7 @@ use super::assignment::Step;
 use super::tokens::{Row, Token};
 use super::{Reader, split_call};
 use crate::format::workspace::mentions::is_built_in;
-use crate::format::workspace::value::{Fields, Object, Value, quoted};
+use crate::format::workspace::value::{Fields, MAX_ELEMENTS, Object, Value, quoted};
 
 /// The classes whose objects are made by naming them, each with the property that an argument sets.
 const CLASSES: [(&str, &str); 7] = [
@@ -113,6 +113,9 @@ impl Reader<'_> {
     }
 
     fn matrix(&mut self, rows: &[Row]) -> Result<Value, String> {
+        if rows.iter().map(Vec::len).sum::<usize>() > MAX_ELEMENTS {
+            return Err(format!("{} has an array of more than {MAX_ELEMENTS} elements", self.place()));
+        }
         let rows: Vec<Vec<Value>> = rows.iter().map(|row| self.evaluate_all(row)).collect();
         let is_vector = rows.len() == 1 || rows.iter().all(|row| row.len() == 1);
         if is_vector && rows.iter().flatten().any(|part| matches!(part, Value::Object(_))) {

@@ -13,7 +13,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use self::blocks::{Script, Statement};
-use self::tokens::{Line, Token};
+use self::tokens::{Item, Line, Token};
 use super::Workspace;
 use super::files::{self, Files};
 use super::value::Value;
@@ -263,7 +263,7 @@ fn split_assignment(tokens: &[Token]) -> Option<(&[Token], &[Token])> {
 }
 
 /// `A.b.c(x, y)` as its dotted name, its arguments and the tokens after them.
-fn split_call(tokens: &[Token]) -> Option<(String, &[Vec<Token>], &[Token])> {
+fn split_call(tokens: &[Token]) -> Option<(String, &[Item], &[Token])> {
     let [Token::Name(name), rest @ ..] = tokens else { return None };
     let (mut name, mut rest) = (name.clone(), rest);
     while let [Token::Field(field), after @ ..] = rest {

@@ -23,7 +23,9 @@ pub enum Token {
     Group(char, Vec<Row>),
 }
 
-pub type Row = Vec<Vec<Token>>;
+/// An argument or an element.
+pub type Item = Vec<Token>;
+pub type Row = Vec<Item>;
 
 #[derive(Debug)]
 pub struct Line {
