@@ -25,7 +25,7 @@ pub(super) fn is_structure(expr: &ast::Expr) -> bool {
 impl Checker<'_> {
     /// The number or array that a name stands for outside the chart.
     pub(super) fn parameter(&mut self, name: &str) -> Option<Checked<Array>> {
-        Some(self.outside(&[name])?.and_then(|operand| match operand {
+        Some(self.outside(&name.split('.').collect::<Vec<_>>())?.and_then(|operand| match operand {
             Operand::Array(array) => Ok(array),
             _ => {
                 let help = format!("pass `--param {name}=VALUE`");
