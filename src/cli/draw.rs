@@ -6,7 +6,7 @@ use anyhow::Result;
 use clap::Args;
 
 use super::arguments::ModelFlags;
-use super::output::{Output, refuse_overlap};
+use super::output::Output;
 use crate::draw::{self, Positions};
 
 #[derive(Args)]
@@ -22,7 +22,6 @@ pub struct DrawFlags {
 }
 
 pub fn picture(flags: &DrawFlags) -> Result<()> {
-    refuse_overlap(&[&flags.model.model], [flags.output.as_path()])?;
     let chart = crate::chart::as_drawn(&super::open(&flags.model)?.0, flags.model.chart.as_deref())?;
     let svg = draw::svg(&chart, if flags.auto_layout { Positions::Automatic } else { Positions::Saved });
     Output::commit(vec![Output::with(&flags.output, &svg)?])

@@ -97,7 +97,9 @@ fn open(flags: &ModelFlags) -> Result<Model> {
         let refusal = Diagnostic::new(Code::Unsupported, "`--system`, a whole block diagram, is not supported");
         return Err(refusal.help("choose one chart with `--chart`").into());
     }
-    Ok(Model::open_with(&flags.model, &flags.options())?)
+    let model = Model::open_with(&flags.model, &flags.options())?;
+    output::protect(model.files());
+    Ok(model)
 }
 
 /// Checks the chosen chart and shows its warnings.

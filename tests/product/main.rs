@@ -10,6 +10,7 @@ mod draw;
 mod examples;
 mod expect;
 mod interface;
+mod limits;
 mod project_file;
 mod prove;
 mod stimulus;
