@@ -11,7 +11,8 @@ use crate::model::TransitionId;
 use crate::trace::RandomStimulus;
 use crate::value::Value;
 
-/// The lengths of bursts. One goes on for as long as it brings some comparison closer to its turning point.
+/// The lengths of bursts, of which a state gets the short ones first, so that paths are short too.
+/// One goes on for as long as it brings some comparison closer to its turning point.
 const BURSTS: [usize; 8] = [1, 2, 4, 4, 16, 16, 64, 300];
 const MAX_HINTS: usize = 16;
 /// The search ends once this part of its effort has found nothing.
@@ -79,7 +80,8 @@ pub struct Search<'a> {
     nodes: Vec<Node<'a>>,
     /// Each node under the number of bursts that have started from it, then its depth.
     queue: BinaryHeap<Reverse<(u32, usize, usize)>>,
-    seen: HashSet<Feature>,
+    /// The depth at which each was found.
+    seen: HashMap<Feature, usize>,
     /// The least distance between the sides of each comparison.
     closest: HashMap<Site, f64>,
     source: RandomStimulus,
@@ -100,7 +102,7 @@ impl<'a> Search<'a> {
             chart,
             nodes: Vec::new(),
             queue: BinaryHeap::new(),
-            seen: HashSet::new(),
+            seen: HashMap::new(),
             closest: HashMap::new(),
             source: RandomStimulus::new(&interface.inputs, chart.thresholds(), !seed),
             random: Rng::with_seed(seed),
@@ -122,7 +124,7 @@ impl<'a> Search<'a> {
         {
             let known = self.nodes.len();
             if depth < limits.depth {
-                self.burst(node, limits);
+                self.burst(node, tries, limits);
                 self.queue.push(Reverse((tries + 1, depth, node)));
             }
             if self.nodes.len() > known {
@@ -143,12 +145,12 @@ impl<'a> Search<'a> {
         self.nodes.len() - 1
     }
 
-    fn burst(&mut self, mut parent: usize, limits: &Limits) {
+    fn burst(&mut self, mut parent: usize, tries: u32, limits: &Limits) {
         let Node { rows, depth, state, hints, .. } = &self.nodes[parent];
         self.source.branch_from(rows.last().map_or(&[], Vec::as_slice), hints);
         let (mut state, mut depth) = (state.clone(), *depth);
         self.spent += self.copy_effort;
-        let mut end = depth + BURSTS[self.random.u32(..BURSTS.len() as u32) as usize];
+        let mut end = depth + BURSTS[self.random.u32(..(BURSTS.len() as u32).min(3 + tries / 2)) as usize];
         // The rows since `parent`, and how many of them lead to the last step that came closer.
         let (mut rows, mut closer) = (Vec::new(), 0);
         while depth < end.min(limits.depth) && self.spent < limits.effort {
@@ -165,8 +167,9 @@ impl<'a> Search<'a> {
                 end = end.max(depth + 2 * (rows.len() - closer));
                 closer = rows.len();
             }
-            let features = marks.iter().map(|mark| Feature::of(self.chart, *mark));
-            let found: Vec<Feature> = features.filter(|feature| self.seen.insert(*feature)).collect();
+            let chart = self.chart;
+            let features = marks.iter().map(|mark| Feature::of(chart, *mark));
+            let found: Vec<Feature> = features.filter(|feature| self.is_news(*feature, depth)).collect();
             if !found.is_empty() {
                 let (rows, hints) = (std::mem::take(&mut rows), hints_in(&marks));
                 parent = self.keep(Node { parent, rows, depth, state: state.clone(), found, hints });
@@ -177,6 +180,19 @@ impl<'a> Search<'a> {
             rows.truncate(closer);
             self.keep_end_of(parent, rows);
         }
+    }
+
+    /// Whether it is new, or has been reached in under half the steps that it took before.
+    fn is_news(&mut self, feature: Feature, depth: usize) -> bool {
+        let best = self.seen.entry(feature).or_insert(usize::MAX);
+        if 2 * depth >= *best {
+            return false;
+        }
+        // The way on from here is to be found afresh too.
+        if let (Feature::Apart(site, _), true) = (feature, std::mem::replace(best, depth) < usize::MAX) {
+            self.closest.remove(&site);
+        }
+        true
     }
 
     /// Running the rows again costs less than a copy of the state at every step that came closer.

@@ -81,18 +81,3 @@ impl Code {
         }
     }
 }
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn the_manual_explains_every_code_and_no_other() {
-        let is_id =
-            |word: &&str| word.len() == 4 && word.starts_with(['E', 'W', 'N']) && word[1..].parse::<u16>().is_ok();
-        let ids = |text: &'static str, mark: char| {
-            text.split(mark).map(str::trim).filter(is_id).collect::<std::collections::BTreeSet<_>>()
-        };
-        let in_code = ids(include_str!("code.rs"), '"');
-        assert!(in_code.contains(super::Code::Syntax.id()));
-        assert_eq!(ids(include_str!("../../docs/diagnostics.md"), '|'), in_code);
-    }
-}

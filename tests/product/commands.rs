@@ -124,6 +124,6 @@ fn the_examples_in_the_help_are_valid_commands() {
 fn bash_completes_commands_and_values() {
     let folder = Folder::new();
     folder.write("script", folder.sf2hdl("completions bash").exits(0).out);
-    let ask = "source script; COMP_WORDS=(sf2hdl compile --encoding o); COMP_CWORD=3; _sf2hdl sf2hdl o --encoding; echo $COMPREPLY";
+    let ask = "source ./script; COMP_WORDS=(sf2hdl compile --encoding o); COMP_CWORD=3; _sf2hdl sf2hdl o --encoding; echo $COMPREPLY";
     assert_eq!(folder.tool("bash", &["-c", ask]).exits(0).out, "onehot\n");
 }

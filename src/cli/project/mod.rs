@@ -73,8 +73,9 @@ impl CommandLine {
 /// In `folder` or above it.
 fn nearest(folder: &Path) -> Option<PathBuf> {
     let whole = folder.join(".").canonicalize().ok()?;
-    let above = whole.ancestors().skip(1).map(|folder| folder.join(NAME));
-    std::iter::once(folder.join(NAME)).chain(above).find(|path| path.is_file())
+    let found = whole.ancestors().map(|folder| folder.join(NAME)).find(|path| path.is_file())?;
+    let here = Path::new(".").canonicalize().unwrap_or_default();
+    Some(found.strip_prefix(here).unwrap_or(&found).to_owned())
 }
 
 /// The flag that a key stands for.
