@@ -3,9 +3,17 @@
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result, bail};
 use tempfile::{TempDir, TempPath};
+
+/// The files that models have been read from. Which they are is only known once a model is open.
+static SOURCES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+pub fn protect(sources: &[PathBuf]) {
+    SOURCES.lock().unwrap_or_else(PoisonError::into_inner).extend_from_slice(sources);
+}
 
 pub struct Output {
     writer: BufWriter<File>,
@@ -16,6 +24,8 @@ pub struct Output {
 
 impl Output {
     pub fn create(path: &Path) -> Result<Output> {
+        let sources = SOURCES.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        refuse_overlap(&sources.iter().map(PathBuf::as_path).collect::<Vec<_>>(), [path])?;
         Output::start(path).with_context(|| format!("cannot write {}", path.display()))
     }
 

@@ -20,6 +20,8 @@ use crate::value::{self, Fit, Interface, Sample, Value};
 
 /// Loop iterations, junction visits, calls and broadcasts in one step, after which the chart is taken to be stuck.
 const MAX_WORK: u64 = 5_000_000;
+/// The same in a search, which keeps every mark and has other steps to try.
+const MAX_WORK_IN_DETAIL: u64 = 50_000;
 /// Calls and broadcasts inside one another.
 const MAX_NESTING: usize = 500;
 
@@ -285,7 +287,7 @@ impl<'a> Interpreter<'a> {
 
     fn spend(&mut self, span: &Span) -> Fallible<()> {
         self.work += 1;
-        if self.work > MAX_WORK {
+        if self.work > if self.marks.detailed { MAX_WORK_IN_DETAIL } else { MAX_WORK } {
             return Err(self.failure("the chart does not finish the step", span, "give this loop a way to end"));
         }
         Ok(())

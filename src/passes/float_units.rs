@@ -88,7 +88,14 @@ fn note(program: &Program, units: &IndexMap<&str, usize>, mut data: IndexSet<Var
         )
         .help(format!(
             "to avoid it, give integer or fixed-point types, such as `int16` or `sfix16_En8`: {}",
-            list(|name| format!("--type {name}=TYPE"), " ")
+            list(
+                |name| if name.contains('.') {
+                    format!("(`{name}` in its bus)")
+                } else {
+                    format!("--type {name}=TYPE")
+                },
+                " "
+            )
         )),
     };
     diagnostic.at(&program.span)
