@@ -14,6 +14,7 @@ use crate::value::Value;
 /// The lengths of bursts, of which a state gets the short ones first, so that paths are short too.
 /// One goes on for as long as it brings some comparison closer to its turning point.
 const BURSTS: [usize; 8] = [1, 2, 4, 4, 16, 16, 64, 300];
+const ROW_KINDS: u64 = 5;
 const MAX_HINTS: usize = 16;
 /// The search ends once this part of its effort has found nothing.
 const PATIENCE: u64 = 4;
@@ -26,16 +27,17 @@ pub enum Feature {
     Tested(Site, bool),
     /// The sides of a comparison are equal, within one of each other, or further apart; with the sign.
     Apart(Site, i8),
-    Shadowed(Site, Site),
+    /// The wrong one winning may show only with some data, so it counts anew for each of a few kinds of row.
+    Shadowed(Site, Site, u8),
     Changed(Site),
 }
 
 impl Feature {
-    pub fn of(chart: &Chart, mark: Mark) -> Feature {
+    pub fn of(chart: &Chart, mark: Mark, inputs: &[Value]) -> Feature {
         match mark {
             Mark::Entered(state) => Feature::Entered(state),
             Mark::Passed(segment) => Feature::Passed(chart.segments[segment].drawn),
-            Mark::Shadowed(winner, rival) => Feature::Shadowed(winner, rival),
+            Mark::Shadowed(winner, rival) => Feature::Shadowed(winner, rival, kind_of(inputs)),
             Mark::Changed(site) => Feature::Changed(site),
             Mark::Tested(site, holds) => Feature::Tested(site, holds),
             Mark::Compared(site, a, b) => {
@@ -168,7 +170,7 @@ impl<'a> Search<'a> {
                 closer = rows.len();
             }
             let chart = self.chart;
-            let features = marks.iter().map(|mark| Feature::of(chart, *mark));
+            let features = marks.iter().map(|mark| Feature::of(chart, *mark, &rows[rows.len() - 1]));
             let found: Vec<Feature> = features.filter(|feature| self.is_news(*feature, depth)).collect();
             if !found.is_empty() {
                 let (rows, hints) = (std::mem::take(&mut rows), hints_in(&marks));
@@ -247,4 +249,11 @@ fn hints_in(marks: &[Mark]) -> Vec<f64> {
         _ => [f64::NAN; 2],
     });
     sides.filter(|side| side.is_finite()).take(MAX_HINTS).collect()
+}
+
+/// A hash that is the same on any machine.
+fn kind_of(inputs: &[Value]) -> u8 {
+    let mix =
+        |hash: u64, value: &Value| (hash ^ value.float().to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(23);
+    (inputs.iter().fold(1, mix) % ROW_KINDS) as u8
 }

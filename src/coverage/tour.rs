@@ -59,7 +59,7 @@ pub fn tour(chart: &Chart, purpose: Purpose, seed: u64, longest: Option<usize>) 
     let limits = Limits { depth: longest.map_or(usual.depth, |longest| longest.min(usual.depth)), ..usual };
     let mut start = Interpreter::new(chart, purpose == Purpose::Verify)?;
     start.mark_details();
-    let covered = start.take_marks().map(|mark| Feature::of(chart, mark)).collect();
+    let covered = start.take_marks().map(|mark| Feature::of(chart, mark, &[])).collect();
     let empty = Tour { chart, purpose, seed, rows: Vec::new(), end: start.clone(), start, covered };
 
     let drawn = chart.states.iter().map(|(id, _)| Feature::Entered(id));
@@ -133,7 +133,7 @@ impl Tour<'_> {
     fn gains_by(&self, path: &[Vec<Value>]) -> bool {
         let mut end = self.end.clone();
         path.iter().all(|inputs| end.step(inputs).is_ok())
-            && end.take_marks().any(|mark| self.worth(Feature::of(self.chart, mark)) > 0)
+            && end.take_marks().any(|mark| self.worth(Feature::of(self.chart, mark, &[])) > 0)
     }
 
     /// A row on which the chart fails is kept, so that the failure is reported when the rows are played.
@@ -143,8 +143,8 @@ impl Tour<'_> {
         }
         for inputs in rows {
             let failed = self.end.step(&inputs).is_err();
+            self.covered.extend(self.end.take_marks().map(|mark| Feature::of(self.chart, mark, &inputs)));
             self.rows.push(Row { restart: std::mem::take(&mut restart), inputs });
-            self.covered.extend(self.end.take_marks().map(|mark| Feature::of(self.chart, mark)));
             if failed {
                 break;
             }

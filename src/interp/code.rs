@@ -150,6 +150,14 @@ impl Interpreter<'_> {
         Ok(holds)
     }
 
+    fn short_circuit(&self, first: &Expr, decisive: bool, second: &Expr) -> Fallible<bool> {
+        if self.test(first)? != decisive {
+            return self.test(second);
+        }
+        self.peek(second);
+        Ok(decisive)
+    }
+
     fn evaluate(&self, expr: &Expr) -> Fallible<Value> {
         self.marks.effort.update(|effort| effort + 1);
         let truth = |operand: &Expr| self.test(operand);
@@ -186,8 +194,8 @@ impl Interpreter<'_> {
             ExprKind::Bitwise(op, a, b) => Value::Stored(op.apply(stored(a)?, stored(b)?)),
             ExprKind::Shift(a, amount) => Value::Stored(value::shift(stored(a)?, stored(amount)?, expr.ty.format())),
             ExprKind::Not(a) => Value::int(!truth(a)?),
-            ExprKind::And(a, b) => Value::int(truth(a)? && truth(b)?),
-            ExprKind::Or(a, b) => Value::int(truth(a)? || truth(b)?),
+            ExprKind::And(a, b) => Value::int(self.short_circuit(a, false, b)?),
+            ExprKind::Or(a, b) => Value::int(self.short_circuit(a, true, b)?),
             ExprKind::Select(test, then, otherwise) => self.evaluate(if truth(test)? { then } else { otherwise })?,
             ExprKind::In(state) => Value::int(self.is_active(*state)),
             ExprKind::Count(counter) => Value::int(self.counts[*counter]),

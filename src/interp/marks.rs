@@ -32,6 +32,8 @@ pub(super) struct Marks {
     list: RefCell<Vec<Mark>>,
     /// Whether tests and comparisons are noted too.
     pub detailed: bool,
+    /// Set while it looks at a test that the chart skips.
+    peeking: Cell<bool>,
     /// Expressions evaluated since the start.
     pub effort: Cell<u64>,
 }
@@ -48,8 +50,13 @@ impl Marks {
     }
 
     pub fn note_detail(&self, mark: impl FnOnce() -> Mark) {
-        if self.detailed {
-            self.note(mark());
+        match self.detailed.then(mark) {
+            // Code is aligned, so the next address is no other site.
+            Some(Mark::Compared(Site(site), a, b)) if self.peeking.get() => {
+                self.note(Mark::Compared(Site(site + 1), a, b))
+            }
+            Some(mark) if !self.peeking.get() => self.note(mark),
+            _ => {}
         }
     }
 
@@ -59,16 +66,17 @@ impl Marks {
 }
 
 impl Interpreter<'_> {
-    pub(super) fn mark_shadowed<'e>(&mut self, winner: &Expr, rivals: impl Iterator<Item = &'e Expr>) {
-        if !self.marks.detailed {
-            return;
-        }
-        // The chart does not evaluate the rivals, so they leave no trace of their own.
-        let tolerated = std::mem::take(&mut self.tolerated);
-        self.marks.detailed = false;
-        for rival in rivals.take(MAX_RIVALS).filter(|rival| self.test(rival).unwrap_or(false)) {
+    /// Whether a test that the chart skips would hold. Its comparisons show a search how far off a timer is.
+    pub(super) fn peek(&self, test: &Expr) -> bool {
+        let outer = self.marks.peeking.replace(true);
+        let holds = self.marks.detailed && self.test(test).unwrap_or(false);
+        self.marks.peeking.set(outer);
+        holds
+    }
+
+    pub(super) fn mark_shadowed<'e>(&self, winner: &Expr, rivals: impl Iterator<Item = &'e Expr>) {
+        for rival in rivals.take(if self.marks.detailed { MAX_RIVALS } else { 0 }).filter(|rival| self.peek(rival)) {
             self.marks.note(Mark::Shadowed(Site::of(winner), Site::of(rival)));
         }
-        (self.marks.detailed, self.tolerated) = (true, tolerated);
     }
 }

@@ -109,7 +109,7 @@ impl<'a> Interpreter<'a> {
         *self = Interpreter { steps: self.steps, tolerated: std::mem::take(&mut self.tolerated), ..start.clone() };
     }
 
-    /// Makes it mark tests and comparisons, as well as states and transitions.
+    /// Makes it mark tests and comparisons, as well as states and transitions. Its warnings then mean nothing.
     pub fn mark_details(&mut self) {
         self.marks.detailed = true;
     }
