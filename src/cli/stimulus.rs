@@ -64,7 +64,9 @@ impl ExpectFlags {
     pub fn open(&self, chart: &Chart, source: Source) -> Result<Option<Expectation>> {
         let Some(path) = &self.expect else { return Ok(None) };
         let (interface, tolerance) = (chart.interface(), self.tolerance.unwrap_or(0.0));
-        Ok(Some(Expectation::new(read(path, chart, &interface)?, tolerance, source.steps.is_some())?))
+        let log = Expectation::new(read(path, chart, &interface)?, tolerance, source.steps.is_some())?;
+        super::show(log.warning().filter(|_| source.file != Some(path)).as_slice());
+        Ok(Some(log))
     }
 }
 
@@ -84,6 +86,8 @@ impl Source<'_> {
 
     pub fn open(&self, chart: &Chart, purpose: Purpose) -> Result<Stimulus<'static>> {
         let Some(path) = self.file else { return Ok(directed(chart, purpose, self.seed, self.steps)?) };
-        Ok(Box::new(CsvStimulus::new(read(path, chart, &chart.interface())?, self.steps)?))
+        let rows = CsvStimulus::new(read(path, chart, &chart.interface())?, self.steps)?;
+        super::show(rows.warning().as_slice());
+        Ok(Box::new(rows))
     }
 }

@@ -56,6 +56,10 @@ impl Expectation {
         })
     }
 
+    pub fn warning(&self) -> Option<Diagnostic> {
+        self.table.warning()
+    }
+
     /// Takes the outputs of the next step.
     pub fn check(&mut self, outputs: &[Value]) -> Result<(), Diagnostic> {
         if self.ended.is_none() && self.table.advance()?.is_none() {

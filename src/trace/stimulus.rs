@@ -56,6 +56,10 @@ impl CsvStimulus {
         Ok(CsvStimulus { table, columns, held: Vec::new() })
     }
 
+    pub fn warning(&self) -> Option<Diagnostic> {
+        self.table.warning()
+    }
+
     fn value(&self, column: usize, port: &Port) -> Result<Value, Diagnostic> {
         let value = self.table.value(column, &port.ty)?;
         let Some(range) = port.range.filter(|_| port.nearest_allowed(value) != value) else { return Ok(value) };

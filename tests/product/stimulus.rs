@@ -52,6 +52,13 @@ fn a_row_holds_until_the_next_listed_step() {
 }
 
 #[test]
+fn a_column_of_notes_is_passed_over_with_a_warning() {
+    let (run, outputs) = run(format!("remark,{HEADER}cold start,1,0,0,4\n"), "");
+    run.exits(0).says("no port `remark`, so that column is not read");
+    assert_eq!(outputs, "0,1,0,0,4\n");
+}
+
+#[test]
 fn times_are_steps_of_the_sample_time() {
     let csv = format!("time,{HEADER}0,1,0,0,0\n0.1,1,1,0,0\n0.30000000000000004,0,0,0,4\n");
     assert_eq!(run(&csv, "--sample-time 0.1").1, "0,1,0,0,0\n1,1,1,0,0\n2,1,1,0,0\n3,0,0,0,4\n");

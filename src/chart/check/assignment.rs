@@ -6,7 +6,7 @@ use super::names::{Symbol, suggestion};
 use super::{Binding, Checked, Checker, error, index};
 use crate::action::ast;
 use crate::chart::{DataId, Expr, Place, Role, Stmt};
-use crate::diagnostic::{Code, Span, closest};
+use crate::diagnostic::{Code, Diagnostic, Span, closest};
 use crate::model::{self, Scope};
 use crate::value::{Fit, Type};
 
@@ -27,6 +27,17 @@ impl Checker<'_> {
         let result = binding.and_then(|_| value(self)).and_then(|value| self.assign_operand(target, value));
         if let (Err(diagnostic), Some(name), true) = (&result, base.as_name(), is_new) {
             self.context.locals.insert(name.to_owned(), Binding::Broken(diagnostic.clone()));
+        }
+        // A guess at the type of data whose first value cannot be had would only lead to errors that are not true.
+        let lasts = |error: &Diagnostic| {
+            [Code::Unsupported, Code::UnknownName, Code::MissingValue].map(Code::id).contains(&error.code())
+        };
+        if let (Err(error), Some(Symbol::Data(data))) = (&result, self.symbol(base))
+            && !self.is_local(base)
+            && lasts(error)
+            && self.untyped.shift_remove(&data).is_some()
+        {
+            self.data.insert(data, Binding::Broken(error.clone()));
         }
         result
     }

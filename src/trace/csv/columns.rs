@@ -16,6 +16,8 @@ pub enum Column {
     Wanted(usize),
     /// Of the other ports, or with no name.
     Ignored,
+    /// Its name is like none that the chart has.
+    Foreign,
     Step,
     Time,
     Restart,
@@ -99,7 +101,7 @@ impl<'a> Columns<'a> {
             match ports[..] {
                 _ if name.is_empty() => Ok(Column::Ignored),
                 _ if place == 0 && has_own_step => Ok(Column::Step),
-                [] => own_column(name).ok_or_else(|| self.unknown(name)),
+                [] => own_column(name).map_or_else(|| self.unknown(name), Ok),
                 [port] => self.element(name, port, index.zip(spans.get(&port).copied())),
                 [a, b, ..] => {
                     let (a, b) = (&self.ports[a].0.name, &self.ports[b].0.name);
@@ -136,14 +138,12 @@ impl<'a> Columns<'a> {
         }
     }
 
-    fn unknown(&self, name: &str) -> Problem {
-        let wanted: Vec<String> =
-            self.ports.iter().filter(|(_, first)| first.is_some()).flat_map(|(port, _)| port.columns()).collect();
-        let help = match closest(name, wanted.iter().map(String::as_str).chain([STEP, TIMES[0], RESTART])) {
-            Some(port) => format!("did you mean `{port}`?"),
-            None => format!("the header names the {}s: {}", self.kind, wanted[..wanted.len().min(20)].join(", ")),
-        };
-        (format!("the chart has no {} `{name}`", self.kind), help)
+    fn unknown(&self, name: &str) -> Result<Column, Problem> {
+        let ports: Vec<String> = self.ports.iter().flat_map(|(port, _)| port.columns()).collect();
+        match closest(name, ports.iter().map(String::as_str).chain([STEP, TIMES[0], RESTART])) {
+            Some(port) => Err((format!("the chart has no {} `{name}`", self.kind), format!("did you mean `{port}`?"))),
+            None => Ok(Column::Foreign),
+        }
     }
 }
 

@@ -34,6 +34,8 @@ pub struct CsvTable {
     dialect: Dialect,
     header: StringRecord,
     places: HashMap<Column, usize>,
+    /// The names of the columns that mean nothing to the chart.
+    foreign: Vec<String>,
     timing: Timing,
     steps: Option<u64>,
     step: u64,
@@ -67,6 +69,7 @@ impl CsvTable {
             dialect,
             header: StringRecord::new(),
             places: HashMap::new(),
+            foreign: Vec::new(),
             timing: Timing::new(file.sample_time),
             steps,
             step: 0,
@@ -77,7 +80,9 @@ impl CsvTable {
             table.read()?.ok_or_else(|| table.error("the file is empty", "start with a line of port names"))?;
         for (place, column) in columns.resolve(&table.header.iter().collect::<Vec<_>>()).into_iter().enumerate() {
             let column = column.map_err(|problem| table.error_at(&table.header, place, problem))?;
-            if column != Column::Ignored && table.places.insert(column, place).is_some() {
+            if column == Column::Foreign {
+                table.foreign.push(table.header[place].to_owned());
+            } else if column != Column::Ignored && table.places.insert(column, place).is_some() {
                 let message = format!("there are two columns for `{}`", &table.header[place]);
                 return Err(table.error_at(&table.header, place, (message, "remove one".to_owned())));
             }
@@ -88,6 +93,12 @@ impl CsvTable {
     /// The column for a place in a row of the wanted ports.
     pub fn column(&self, place: usize) -> Option<usize> {
         self.places.get(&Column::Wanted(place)).copied()
+    }
+
+    pub fn warning(&self) -> Option<Diagnostic> {
+        let message = format!("the chart has no port `{}`, so that column is not read", self.foreign.join("`, `"));
+        let warning = Diagnostic::new(Code::Suspicious, message).at(&Span::file(&self.file));
+        (!self.foreign.is_empty()).then(|| warning.help("if it says when a row starts, call it `step` or `time`"))
     }
 
     pub fn file(&self) -> &str {
