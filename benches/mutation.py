@@ -90,7 +90,7 @@ def judge(binary: Path, model: models.Model, original: Path, lines: list[str], m
         flags = ("--top", "top", "--hdl", folder)
         if models.run(binary, "verify", model, *flags, "--sim", "icarus", statuses=(0, 1)).returncode:
             return "caught"
-        verdict = models.run(binary, "prove", model, *flags, statuses=(0, 1)).stdout.split(":")[0]
+        verdict = models.run(binary, "prove", model, *flags, "--timeout", "240", statuses=(0, 1)).stdout.split(":")[0]
         return {"proved": "equivalent", "false": "missed", "undecided": "undecided"}[verdict]
 
 

@@ -84,7 +84,7 @@ impl<'a> Builder<'a> {
             let next = self.new_signal(&format!("{name}_{suffix}"), width, variable.region);
             self.defaults.push(Step::Assign(next, now.into()));
             let reset = self.initial_values(id, now);
-            self.registers.push(Register { now: now.signal, next: next.signal, reset });
+            self.registers.push(Register { variable: id, now: now.signal, next: next.signal, reset });
             next
         } else {
             let written = self.new_signal(

@@ -14,6 +14,17 @@ pub struct Manifest {
     pub enable: Option<String>,
     pub ports: Vec<Port>,
     pub regions: Vec<Region>,
+    /// Those that hold data, for proofs.
+    #[serde(skip)]
+    pub registers: Vec<Register>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Register {
+    pub hdl: String,
+    pub width: usize,
+    pub elements: usize,
+    pub signed: bool,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -77,7 +88,14 @@ impl Manifest {
                     .collect(),
             }
         });
+        let of_data = module.registers.iter().filter(|register| module.signals[register.now].region.is_none());
+        let registers = of_data.map(|register| {
+            let (signal, variable) = (&module.signals[register.now], &module.program.variables[register.variable]);
+            let (elements, signed) = (variable.initial.len(), variable.ty.format().signed);
+            Register { hdl: signal.name.clone(), width: signal.width as usize, elements, signed }
+        });
         Manifest {
+            registers: registers.collect(),
             top: module.top.clone(),
             files: files.iter().map(|file| file.name.clone()).collect(),
             clock: module.clock.clone(),

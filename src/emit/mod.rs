@@ -15,7 +15,7 @@ mod verilog;
 mod vhdl;
 
 pub use bench::{BENCH, Bench, Control, INSTANCE, PRINTS_BEGIN, PRINTS_END, STIMULUS_FILE, WAVEFORM_FILE, Wiring};
-pub use manifest::{Manifest, Port as ManifestPort, Region as ManifestRegion};
+pub use manifest::{Manifest, Port as ManifestPort, Region as ManifestRegion, Register as ManifestRegister};
 pub use names::{Names, comment};
 pub use template::render;
 

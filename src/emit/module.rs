@@ -9,7 +9,7 @@ use super::library::{Operator, Printed};
 use super::names::Names;
 use super::net::{Code, Net, Signal, SignalId, Slice};
 use crate::diagnostic::Diagnostic;
-use crate::step::Program;
+use crate::step::{Program, VariableId};
 use crate::value::Directive;
 
 pub(super) struct Module<'a> {
@@ -52,6 +52,7 @@ pub(super) struct Region {
 }
 
 pub(super) struct Register {
+    pub variable: VariableId,
     pub now: SignalId,
     pub next: SignalId,
     /// For the whole register, or for each element.

@@ -1,5 +1,6 @@
 //! Whether two designs of one chart always have the same outputs and active states.
 
+use std::collections::{HashMap, HashSet};
 use std::time::Instant;
 
 use anyhow::Result;
@@ -7,15 +8,19 @@ use anyhow::Result;
 use super::harness::{Harness, Path};
 use super::{Means, OUT_OF_TIME, Verdict};
 use crate::Outputs;
-use crate::emit::Hardware;
+use crate::emit::{Hardware, ManifestRegister};
 use crate::tools::Answer;
 
 const DISTURBED: &str = "the difference needs a stall or a reset, which a stimulus cannot time; `verify` tries both";
 
 pub fn equivalence(reference: &Hardware, design: &Hardware, means: Means) -> Result<Verdict> {
+    let started = Instant::now();
+    if agree_in_registers(reference, design, Means { time: means.time / 2, ..means })? {
+        return Ok(Verdict::Proved);
+    }
     let harness = Harness::new(&[reference, design], true);
     let differ = differences(&harness, reference, design).join("\n    || ");
-    let deadline = Instant::now() + means.time;
+    let deadline = started + means.time;
     let alarms = [differ.clone(), format!("!sf_disturbed && ({differ})")];
     let Some(circuit) = harness.build(&alarms, means.folder, deadline)? else {
         return Ok(Verdict::Undecided(OUT_OF_TIME));
@@ -38,6 +43,24 @@ pub fn equivalence(reference: &Hardware, design: &Hardware, means: Means) -> Res
         rows.push(design.interface.idle_inputs().into());
     }
     Ok(Verdict::Refuted { rows, remark: harness.path(&cycles).is_partial.then_some(DISTURBED) })
+}
+
+/// A stronger claim that is far easier to prove: registers of one name hold one value as well.
+fn agree_in_registers(reference: &Hardware, design: &Hardware, means: Means) -> Result<bool> {
+    let mut harness = Harness::new(&[reference, design], true);
+    let mut differ = differences(&harness, reference, design);
+    let wide: HashMap<&str, _> =
+        reference.manifest.registers.iter().map(|register| (register.hdl.as_str(), register)).collect();
+    // Edited Verilog need not have every register any more.
+    let words: HashSet<&str> = design.sources().flat_map(|file| file.text.split([' ', ',', ';'])).collect();
+    for narrow in design.manifest.registers.iter().filter(|register| words.contains(register.hdl.as_str())) {
+        let fits =
+            |wide: &&&ManifestRegister| wide.width == narrow.width || wide.width > narrow.width && wide.elements == 1;
+        differ.extend(wide.get(narrow.hdl.as_str()).filter(fits).map(|wide| harness.share(wide, narrow)));
+    }
+    let deadline = Instant::now() + means.time;
+    let Some(circuit) = harness.build(&[differ.join("\n    || ")], means.folder, deadline)? else { return Ok(false) };
+    Ok(circuit.decide(&[0], deadline)? == [Answer::Never])
 }
 
 /// Verilog expressions, any of which shows a difference.

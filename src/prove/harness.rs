@@ -6,10 +6,13 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 use serde::Serialize;
 
-use crate::emit::{Hardware, Manifest, Wiring, render};
+use crate::emit::{Hardware, Manifest, ManifestRegister, Wiring, render};
 use crate::tools::Circuit;
 use crate::trace::Row;
 use crate::value::{Int, Port, Type, Value, column_ports};
+
+/// An unknown bit in the source may be anything. One that Yosys adds to a branch that is never read may not matter.
+const FROM_PROCESSES: &str = "setundef -anyseq; proc -noopt; opt_expr -mux_undef -keepdc";
 
 /// The designs have the same inputs.
 pub struct Harness<'a> {
@@ -25,6 +28,10 @@ struct Design<'a> {
     /// With the state registers as further outputs.
     #[serde(flatten)]
     wiring: Wiring<'a>,
+    /// Data registers that are outputs too.
+    shown: Vec<&'a str>,
+    /// Registers whose readers get this Verilog in their place.
+    replaced: Vec<(&'a str, String)>,
 }
 
 #[derive(Serialize)]
@@ -55,12 +62,29 @@ impl<'a> Harness<'a> {
         let design = |hardware: &&'a Hardware| {
             let (manifest, mut wiring) = (&hardware.manifest, Wiring::new(&hardware.manifest));
             manifest.regions.iter().for_each(|region| wiring.add(&region.hdl, false, region.codes()[0].len()));
-            Design { manifest, wiring }
+            Design { manifest, wiring, shown: Vec::new(), replaced: Vec::new() }
         };
         Harness { hardware: hardware.to_vec(), designs: hardware.iter().map(design).collect(), disturbs }
     }
 
-    /// The Verilog for an output or a state register of a design.
+    /// Makes the first design's logic read a register of the second in place of its own, which is no narrower.
+    /// Returns the Verilog for whether the two differ. Until they do, nothing has changed.
+    pub fn share(&mut self, wide: &'a ManifestRegister, narrow: &'a ManifestRegister) -> String {
+        for (design, register) in self.designs.iter_mut().zip([wide, narrow]) {
+            design.wiring.add(&register.hdl, false, register.width);
+        }
+        self.designs[1].shown.push(&narrow.hdl);
+        let (value, top) = (self.signal(1, &narrow.hdl), self.designs[1].wiring.output_bits - 1);
+        let fill = if narrow.signed { format!("sf_outputs_1[{top}]") } else { "1'b0".to_owned() };
+        let extended = match wide.width - narrow.width {
+            0 => value,
+            extra => format!("{{{{{extra}{{{fill}}}}}, {value}}}"),
+        };
+        self.designs[0].replaced.push((&wide.hdl, extended.clone()));
+        format!("{} != {extended}", self.signal(0, &wide.hdl))
+    }
+
+    /// The Verilog for an output or a register of a design.
     pub fn signal(&self, design: usize, name: &str) -> String {
         let port =
             self.designs[design].wiring.ports.iter().find(|port| port.name == name).expect("it is in the manifest");
@@ -81,14 +105,18 @@ impl<'a> Harness<'a> {
         for (number, hardware) in self.hardware.iter().enumerate() {
             let sources: Vec<&str> = hardware.sources().map(|file| file.text.as_str()).collect();
             write(&format!("design_{number}.v"), &sources.join("\n"))?;
+            let (design, module) = (&self.designs[number], format!("sf_design_{number}"));
             writeln!(
                 script,
-                "read_verilog design_{number}.v; rename {} sf_design_{number}; proc -noopt",
+                "read_verilog design_{number}.v; rename {} {module}; {FROM_PROCESSES}",
                 hardware.manifest.top
             )?;
-            for region in &hardware.manifest.regions {
-                writeln!(script, "expose sf_design_{number}/w:{}", region.hdl)?;
+            for name in
+                hardware.manifest.regions.iter().map(|region| region.hdl.as_str()).chain(design.shown.iter().copied())
+            {
+                writeln!(script, "expose {module}/w:{name}")?;
             }
+            design.replaced.iter().try_for_each(|(name, _)| writeln!(script, "expose -cut {module}/w:{name}"))?;
         }
         let (designs, input_bits) = (&self.designs[..], self.designs[0].wiring.input_bits);
         let values = Values { designs, columns: self.columns(), input_bits, disturbs: self.disturbs, alarms };

@@ -20,13 +20,13 @@ const ENGINES: [&str; 3] = ["scorr; dc2; pdr", "bmc3 -F 5000", "dprove"];
 /// No pass takes an unknown bit, or a register that the reset leaves unknown, for whatever suits it: both become free inputs.
 /// The gates have no clock, so a register on another clock or edge is refused.
 const TO_GATES: &str = "
-hierarchy -check -top sf_proof; proc -noopt; opt_clean -purge; flatten; memory_collect; memory_map; opt_expr -keepdc
-async2sync; dffunmap; simplemap; techmap; aigmap
+hierarchy -check -top sf_proof; proc -noopt; memory_collect; memory_map; opt_expr -keepdc; opt_muxtree; opt_merge -keepdc
+opt_clean -purge; wreduce -keepdc; async2sync; dffunmap; flatten; opt_clean -purge
+select -assert-none t:$dff r:CLK_POLARITY<1 %i
+select -assert-none t:$dff w:sf_clock %co:+[CLK] %d
+simplemap; techmap; aigmap
 sim -clock sf_clock -reset sf_power_on -rstlen 2 -n 1 -w
-delete -port sf_proof/sf_power_on; connect -nounset -set sf_power_on 1'b0
-setundef -undriven -anyseq; opt_clean -purge
-select -assert-none t:$_DFF_N_
-select -assert-none t:$_DFF_P_ w:sf_clock %co:+[C] %d
+delete -port sf_proof/sf_power_on; connect -nounset -set sf_power_on 1'b0; setundef -undriven -anyseq
 write_aiger -zinit -map circuit.map circuit.aig
 ";
 

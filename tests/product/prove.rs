@@ -99,10 +99,24 @@ fn broken_verilog_has_a_counterexample_that_verify_confirms() {
 }
 
 #[test]
-fn faults_in_the_enable_and_the_reset_are_found() {
-    for (from, to) in [("if (ce)", "if (1)"), ("if (reset)", "if (reset && n_reg != 6)"), ("n_reg <= 8'd0;", "")] {
+fn faults_in_the_enable_and_the_reset_and_unknown_bits_are_found() {
+    for (from, to) in
+        [("if (ce)", "if (1)"), ("if (reset)", "if (reset && n_reg != 6)"), ("n_reg <= 8'd0;", ""), ("8'd255", "8'bx")]
+    {
         broken_counter("verilog", "", from, to).sf2hdl("prove counter.chart --hdl .").exits(1).says("false: ");
     }
+}
+
+#[test]
+fn a_register_that_differs_and_never_shows_is_no_fault() {
+    let chart =
+        "chart Half {\n output y : boolean\n local n : uint8\n state A { n = bitxor(n, 3); y = bitand(n, 1) == 1; }\n}";
+    let folder = Folder::with("half.chart", chart);
+    folder.sf2hdl("compile half.chart --lang verilog").exits(0);
+    folder.replace("Half.v", "n <= n_next", "n <= n_next ^ 2");
+    folder.sf2hdl("prove half.chart --hdl .").exits(0);
+    folder.replace("Half.v", "n_next ^ 2", "n_next ^ 1");
+    folder.sf2hdl("prove half.chart --hdl .").exits(1).says("false: ");
 }
 
 #[test]
