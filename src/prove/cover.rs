@@ -9,6 +9,9 @@ use crate::coverage::{Coverage, Playback, Purpose, shorten, tour};
 use crate::model::TransitionId;
 use crate::trace::Row;
 
+/// The steps of the first search. A long wait is only worth having where no short way is found.
+const SHORT: usize = 2000;
+
 pub struct Covering {
     pub rows: Vec<Row>,
     pub coverage: Coverage,
@@ -26,8 +29,7 @@ pub enum Fate {
 }
 
 pub fn cover(chart: &Chart, seed: u64, options: &HardwareOptions, means: Means) -> Result<Covering> {
-    let mut rows = tour(chart, Purpose::Cover, seed, None)?;
-    let mut coverage = Playback::coverage_of(chart, &rows)?;
+    let (mut rows, mut coverage) = search(chart, seed)?;
     let hard: Vec<(TransitionId, SegmentId)> = coverage.missed_transitions().collect();
     let (mut verdicts, mut obstacle) = (Vec::new(), None);
     if !hard.is_empty() && !means.time.is_zero() {
@@ -63,4 +65,14 @@ pub fn cover(chart: &Chart, seed: u64, options: &HardwareOptions, means: Means) 
     let missed = hard.into_iter().zip(fates).filter(|((id, _), _)| coverage.transitions[id].1 == 0);
     let missed = missed.map(|((_, segment), fate)| (segment, fate)).collect();
     Ok(Covering { rows, coverage, missed, obstacle })
+}
+
+fn search(chart: &Chart, seed: u64) -> Result<(Vec<Row>, Coverage)> {
+    let attempt = |longest: Option<usize>| {
+        let rows = tour(chart, Purpose::Cover, seed, longest)?;
+        Playback::coverage_of(chart, &rows).map(|coverage| (rows, coverage))
+    };
+    let missed = |(_, coverage): &(Vec<Row>, Coverage)| coverage.missed_transitions().count();
+    let short = attempt(Some(SHORT))?;
+    Ok(if missed(&short) == 0 { short } else { std::cmp::min_by_key(short, attempt(None)?, missed) })
 }

@@ -96,6 +96,17 @@ fn the_stimulus_is_short() {
 }
 
 #[test]
+fn a_wait_that_an_input_sets_is_kept_short() {
+    let chart = "chart Wait {\n input go : boolean\n input n : uint16\n local limit : uint16\n default -> A\n state A\n state B\n state C\n \
+                 A -> B : [go && n > 30]{limit = n;}\n B -> C : after(limit, tick)\n}";
+    let folder = Folder::with("wait.chart", chart);
+    for seed in 1..=4 {
+        folder.sf2hdl(&format!("cover wait.chart -o in.csv --seed {seed}")).exits(0).says("3 of 3 transitions");
+        assert!((30..=2001).contains(&folder.read("in.csv").lines().count()));
+    }
+}
+
+#[test]
 fn a_long_wait_is_written_as_a_held_row() {
     let chart = "chart Wait {\n default -> A\n state A\n state B\n A -> B : after(50000, tick)\n}";
     let folder = Folder::with("wait.chart", chart);
