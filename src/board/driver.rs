@@ -38,6 +38,9 @@ impl Driver {
     }
 
     pub fn reset(&mut self) -> Result<()> {
+        if self.steps > 0 {
+            self.check_count()?;
+        }
         self.steps = 0;
         self.link.transfer(&[self.write(Role::Reset, 1)]).map(drop)
     }
@@ -93,7 +96,7 @@ impl Driver {
     }
 
     /// Checks that the hardware has taken the steps that it was given, and no others.
-    pub fn finish(mut self) -> Result<()> {
+    pub fn check_count(&mut self) -> Result<()> {
         let words = self.link.transfer(&reads(self.map.register(Role::StepCount)))?;
         let taken = u64::from(words[1]) << 32 | u64::from(words[0]);
         ensure!(

@@ -68,7 +68,7 @@ impl Board {
         let (mut step, mut stimulus) = (0u64, stimulus.peekable());
         loop {
             let rows = next_batch(&mut stimulus, self.driver.batch())?;
-            let Some(first) = rows.first() else { return self.driver.finish() };
+            let Some(first) = rows.first() else { return self.driver.check_count() };
             if first.restart {
                 self.driver.reset()?;
             }

@@ -79,6 +79,6 @@ impl Feeder<'_> {
     fn finish(mut self) -> Result<()> {
         self.flush()?;
         self.found.finish()?;
-        self.driver.finish()
+        self.driver.check_count()
     }
 }

@@ -108,7 +108,7 @@ fn a_fault_in_the_wrapper_is_found() {
     let faults = [
         ("UartTx_core.v", "streaming ? queued[8:1] : in_data", "in_data", "mismatch at step"),
         ("UartTx_core.v", "streaming ? queued[0:0] : in_valid", "streaming & queued[0]", "mismatch at step"),
-        ("UartTx_core.v", "step_count + 1'b1", "step_count + 2'd2", "counted 2000 steps"),
+        ("UartTx_core.v", "step_count + 1'b1", "step_count + 2'd2", "the wrapper counted"),
         ("UartTx_core.v", "result_due <= step && streaming", "result_due <= 0", "RESULTS_READY shows no end"),
         ("sf2hdl_apb.v", "pready = answered", "pready = 0", "no answer at offset 0x0"),
     ];

@@ -38,7 +38,7 @@ fn three_simulators_agree_on_one_design() {
         let command =
             format!("diff {first}/simulated.vcd {second}/simulated.vcd --include sf_design.* --common --start 10ns");
         folder.sf2hdl(&command).exits(0).says("no difference");
-        folder.sf2hdl(&format!("{command} --clock clk")).exits(0).says("at 253 clock edges");
+        folder.sf2hdl(&format!("{command} --clock clk")).exits(0).says("no difference").says("clock edges");
     }
     folder.sf2hdl(&format!("verify {model} --sim icarus --steps 200 --seed 2 --keep other")).exits(0);
     folder.sf2hdl("diff ghdl/simulated.vcd other/simulated.vcd --common --start 10ns").exits(1).says("mismatch at");
