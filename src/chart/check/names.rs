@@ -75,8 +75,17 @@ impl Names {
 
     pub fn symbol(&self, outline: &Outline, scope: Parent, path: &[&str]) -> Option<Symbol> {
         let (name, states) = path.split_last()?;
-        let mut places = outline.enclosing(scope).map(Some).chain([None]).flat_map(|place| self.below(place, states));
-        places.find_map(|place| self.symbols.get(&place)?.get(*name).copied())
+        // A function's own variables need no declaration, so data around its atomic subchart must not capture them.
+        let (in_function, mut is_outside) = (outline.function_around(scope).is_some(), false);
+        for around in outline.enclosing(scope).map(Some).chain([None]) {
+            let found = self.below(around, states).into_iter().filter_map(|place| self.symbols.get(&place)?.get(*name));
+            if let Some(symbol) = found.copied().find(|symbol| !(is_outside && matches!(symbol, Symbol::Data(_)))) {
+                return Some(symbol);
+            }
+            let kind = around.map(|state| &outline.chart.states[state].kind);
+            is_outside |= in_function && matches!(kind, Some(StateKind::AtomicSubchart { .. }));
+        }
+        None
     }
 }
 
